@@ -1,0 +1,30 @@
+import os
+import shutil
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def page():
+    """A page in headless Chromium. Script errors and network requests fail the test."""
+    names = [os.environ.get("CHROMIUM"), "chromium", "chromium-browser", "google-chrome"]
+    path = next(filter(None, (name and shutil.which(name) for name in names)), None)
+    if path is None:
+        pytest.skip("no Chromium on PATH; install it or set CHROMIUM")
+    from playwright.sync_api import sync_playwright
+
+    faults = []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path)
+        opened = browser.new_page()
+        opened.on("pageerror", lambda error: faults.append(str(error)))
+        opened.route("http*://**/*", lambda route: (faults.append(route.request.url), route.abort()))
+        yield opened
+        browser.close()
+    assert not faults
