@@ -1,0 +1,55 @@
+"""The load of each link: the paper's t(e), and the bound that the heaviest gives."""
+
+from __future__ import annotations
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from tdmopt.bounds.bound import ceil_div, counted
+from tdmopt.instance import Instance
+from tdmopt.plots import canvas, style
+from tdmopt.result import Result
+
+_MOST_NUMBERED_LINKS = 48
+
+
+def draw(instance: Instance, result: Result | None) -> Figure:
+    """Draw a bar for each link and, given a result, the slots that its frame offers on every link."""
+    peak, lanes = max(instance.loads), instance.wavelengths
+    offered = 0 if result is None else lanes * result.frame_length
+    height = min(8, max(1.2, 0.26 * instance.links))
+    figure = style.new_figure(8, height + 1.4)
+    axes = figure.add_subplot(xlabel="slots in each frame, over all wavelengths", ylabel="links")
+    canvas.set_link_axis(axes, instance, height)
+    canvas.set_slot_axis(axes, max(peak, offered), 6, margin=0.03 + 0.015 * len(f"{peak:,}"))
+    _draw_bars(axes, instance)
+    legend: list[Artist] = [Patch(color=style.VERMILION, label="heaviest link")] if peak else []
+    if result is not None and offered:
+        capacity = f"capacity: {counted(lanes, 'wavelength')} × {result.frame_length:,} slots"
+        legend.append(axes.axvline(offered, color=style.INK, linestyle="--", label=capacity))
+    canvas.add_heading(
+        figure,
+        instance,
+        "link loads",
+        f"The heaviest is {peak:,}, so no frame is shorter than ⌈{peak:,}/{lanes}⌉ = {ceil_div(peak, lanes):,}",
+    )
+    canvas.add_legend(figure, legend)
+    return figure
+
+
+def _draw_bars(axes: Axes, instance: Instance) -> None:
+    loads, peak = instance.loads, max(instance.loads)
+    numbered = len(loads) <= _MOST_NUMBERED_LINKS
+    gap = 0.1 if numbered else 0
+    bars = [((0, e + gap), (t, e + gap), (t, e + 1 - gap), (0, e + 1 - gap)) for e, t in enumerate(loads)]
+    fills = [style.VERMILION if load == peak else style.SKY for load in loads]
+    axes.add_collection(PolyCollection(bars, facecolors=fills, edgecolors="face", linewidths=0.3), autolim=False)
+    if numbered:
+        backing = {"facecolor": "white", "linewidth": 0, "pad": 0.5}
+        for link, load in enumerate(loads):
+            axes.annotate(
+                f"{load:,}", (load, link + 0.5), (4, 0), textcoords="offset points", va="center", bbox=backing
+            )

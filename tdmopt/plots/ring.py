@@ -1,0 +1,138 @@
+"""The ring, with each session as an arc around it. A bus is drawn straight."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike, NDArray
+
+from tdmopt.bounds.bound import counted
+from tdmopt.instance import Instance
+from tdmopt.plots import canvas, style
+
+MOST_ARCS = 1_000
+_MOST_LABELLED_TRACKS = 14
+_MOST_LABELLED_ARCS = 60
+_HUB = 0.36
+
+Projection = Callable[[ArrayLike, ArrayLike], NDArray[np.float64]]
+"""Turns places along the fibre (in links) and heights above it (0 to 1) into points of the picture."""
+
+
+def draw(instance: Instance) -> Figure:
+    """Draw the sessions on tracks beside the fibre, so that no two overlap."""
+    chosen, note = canvas.heaviest(instance, MOST_ARCS)
+    tracks = _tracks(instance, chosen)
+    count = max(tracks.values(), default=0) + 1
+    labelled = count <= _MOST_LABELLED_TRACKS and len(chosen) <= _MOST_LABELLED_ARCS
+    figure, axes, project, depth = (_ring if instance.topology == "ring" else _bus)(instance, count)
+    _draw_fibre(axes, instance, project)
+    fills, legend = canvas.session_colours(instance)
+    heights = {i: (track + 1) / (count + 0.5) for i, track in tracks.items()}
+    paths = [project(_along(instance, i), height) for i, height in heights.items()]
+    thickness = min(5, (0.3 if labelled else 0.7) * 72 * depth / count)
+    axes.add_collection(LineCollection(paths, colors=[fills[i] for i in heights], linewidths=thickness, gid="arcs"))
+    if labelled:
+        for i, path in zip(heights, paths, strict=True):
+            _label_arc(axes, instance, i, path, thickness, size=8.5 if count <= 8 else 6.5)
+    canvas.add_heading(
+        figure,
+        instance,
+        f"{instance.topology} of {len(instance.nodes):,} nodes with {counted(instance.wavelengths, 'wavelength')}",
+        counted(len(instance.sessions), "session"),
+        "labelled with their slots" if labelled and chosen and not instance.single_rate else "",
+        f"{counted(instance.sessions[0].slots, 'slot')} each" if chosen and instance.single_rate else "",
+        note,
+    )
+    canvas.add_legend(figure, legend)
+    return figure
+
+
+def _tracks(instance: Instance, chosen: Sequence[int]) -> dict[int, int]:
+    """Put each arc on the first track with room for it, longest first."""
+    size = len(instance.nodes)
+    taken: list[int] = []
+    tracks = {}
+    for i in sorted(chosen, key=lambda i: -instance.arcs[i].hops):
+        first, hops = instance.arcs[i]
+        links = ((1 << hops) - 1) << first
+        links = (links | links >> size) & ((1 << size) - 1)
+        tracks[i] = next((track for track, busy in enumerate(taken) if not busy & links), len(taken))
+        if tracks[i] == len(taken):
+            taken.append(0)
+        taken[tracks[i]] |= links
+    return tracks
+
+
+def _ring(instance: Instance, tracks: int) -> tuple[Figure, Axes, Projection, float]:
+    """The figure for a ring with its nodes named, and how many inches the tracks may take."""
+    side = 5.5 if tracks <= 5 else 7 if tracks <= 8 else 9
+    turn = 2 * math.pi / len(instance.nodes)
+    names = {place: style.label(instance.nodes[place], 16) for place in canvas.named_nodes(instance, 72)}
+    figure = style.new_figure(side, side + 0.5)
+    axes = canvas.round_axes(figure, list(names.values()))
+    for place, name in names.items():
+        canvas.add_rim_label(axes, name, place * turn, 1.03, radial=len(names) > 20)
+
+    def project(places: ArrayLike, heights: ArrayLike) -> NDArray[np.float64]:
+        angles, radii = np.multiply(places, turn), _HUB + np.multiply(heights, 1 - _HUB)
+        return np.column_stack((radii * np.sin(angles), radii * np.cos(angles)))
+
+    return figure, axes, project, side / 2 * (1 - _HUB) / axes.get_xlim()[1]
+
+
+def _bus(instance: Instance, tracks: int) -> tuple[Figure, Axes, Projection, float]:
+    """The same for a bus."""
+    depth = min(7, 0.5 + 0.35 * tracks)
+    places = canvas.named_nodes(instance, 40)
+    names = [style.label(instance.nodes[place], 16) for place in places]
+    slanted = max(map(len, names)) * len(names) > 90
+    figure = style.new_figure(9, depth + (1.9 if slanted else 1.1))
+    axes = figure.add_subplot(xlim=(-0.03 * instance.links, 1.03 * instance.links), ylim=(-0.1 / depth, 1.05))
+    axes.set_xticks(places, names, rotation=45 if slanted else 0, ha="right" if slanted else "center")
+    axes.set(yticks=[], frame_on=False)
+    axes.tick_params(length=0)
+    return figure, axes, lambda places, heights: np.column_stack(np.broadcast_arrays(places, heights)), depth
+
+
+def _draw_fibre(axes: Axes, instance: Instance, project: Projection) -> None:
+    places = canvas.named_nodes(instance, 72 if instance.topology == "ring" else 40)
+    spokes = [project([place, place], [0, 1]) for place in places]
+    axes.add_collection(LineCollection(spokes, colors=style.RULE, linewidths=0.6, zorder=0))
+    axes.plot(*project(np.linspace(0, instance.links, 181), 0).T, color=style.INK, linewidth=1.5)
+    axes.plot(*project(places, 0).T, "o", color=style.INK, markerfacecolor="white", markersize=7 - len(places) / 20)
+
+
+def _along(instance: Instance, session: int) -> NDArray[np.float64]:
+    """An odd number of places along a session's path, stopping just short of its ends to keep neighbours apart."""
+    first, hops = instance.arcs[session]
+    size = len(instance.nodes)
+    inset = min(0.15, size / 300)
+    steps = 1 + (45 * hops // size if instance.topology == "ring" else 0)
+    return np.linspace(first + inset, first + hops - inset, 2 * steps + 1)
+
+
+def _label_arc(
+    axes: Axes, instance: Instance, i: int, path: NDArray[np.float64], thickness: float, size: float
+) -> None:
+    """Write the session's name along the middle of its arc, on the outer side."""
+    session = instance.sessions[i]
+    middle = len(path) // 2
+    dx, dy = (path[middle + 1] - path[middle - 1]) / math.dist(path[middle + 1], path[middle - 1])
+    lift = thickness / 2 + size * 0.62
+    letters = max(5, min(20, 110 * instance.arcs[i].hops // len(instance.nodes)))
+    axes.annotate(
+        style.label(session.id, letters) + ("" if instance.single_rate else f" ({session.slots:,})"),
+        tuple(path[middle]),
+        xytext=(-dy * lift, dx * lift),
+        textcoords="offset points",
+        rotation=(math.degrees(math.atan2(dy, dx)) + 90) % 180 - 90,
+        ha="center",
+        va="center",
+        size=size,
+    )

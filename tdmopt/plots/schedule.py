@@ -1,0 +1,152 @@
+"""The schedule: a link × slot chart for each wavelength, with the lower bound marked."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.transforms import Bbox
+
+from tdmopt.bounds.bound import counted
+from tdmopt.errors import InputError, shown
+from tdmopt.plots import canvas, style
+from tdmopt.result import Result
+
+MOST_PANELS = 96
+MOST_BLOCKS = 200_000
+_MOST_VECTOR_BOXES = 5_000
+_MOST_LABELS = 1_000
+_SMALLEST_LABEL = 0.09  # inches
+
+
+class Box(NamedTuple):
+    """The part of a block that holds links `top` … `bottom − 1` in slots `left` … `right − 1`."""
+
+    session: int
+    left: int
+    right: int
+    top: int
+    bottom: int
+
+
+class Grid(NamedTuple):
+    """How the panels are laid out, and the size of each in inches."""
+
+    rows: int
+    columns: int
+    width: float
+    height: float
+
+
+def draw(result: Result) -> Figure:
+    """Draw a panel for each wavelength. A session that passes the first node of a ring is cut in two."""
+    instance = result.instance
+    lanes, note = _wavelengths_to_draw(result)
+    boxes = _boxes(result, lanes)
+    grid = _grid(len(lanes), instance.links)
+    figure = style.new_figure(grid.columns * grid.width + 1, grid.rows * (grid.height + 0.35) + 1.2)
+    fills, legend = canvas.session_colours(instance)
+    total = sum(map(len, boxes.values()))
+    for place, lane in enumerate(lanes):
+        axes = figure.add_subplot(grid.rows, grid.columns, place + 1)
+        axes.set_title(f"wavelength {lane}", loc="left", fontsize=9, pad=3, y=1)
+        _frame_panel(axes, result, grid, left=place % grid.columns == 0, bottom=place + grid.columns >= len(lanes))
+        _fill_panel(axes, boxes[lane], fills, rasterized=total > _MOST_VECTOR_BOXES)
+        _label_panel(axes, result, _roomiest(boxes[lane], result, grid, _MOST_LABELS // len(lanes)), fills)
+    verdict = "proved optimal" if result.status == "optimal" else f"at most {result.gap:.1%} too long"
+    canvas.add_heading(
+        figure,
+        instance,
+        f"frame of {result.frame_length:,} slot{'' if result.frame_length == 1 else 's'}, {verdict}",
+        counted(len(instance.sessions), "session"),
+        result.mode,
+        f"{result.utilisation:.0%} of the capacity in use",
+        note,
+    )
+    bound = f"lower bound {result.lower_bound:,} ({style.label(result.bound_source)})"
+    canvas.add_legend(figure, [*legend, Line2D([], [], color=style.INK, linestyle="--", label=bound)])
+    return figure
+
+
+def _wavelengths_to_draw(result: Result) -> tuple[list[int], str]:
+    """Every wavelength if there are few. Otherwise those in use, up to the limits, with a note."""
+    count = result.instance.wavelengths
+    blocks = Counter(lane for block in result.schedule for lane in block.wavelengths)
+    lanes: list[int] = []
+    room = MOST_BLOCKS
+    for lane in range(count) if count <= 8 else sorted(blocks)[:MOST_PANELS] or [0]:
+        room -= blocks[lane]
+        if lanes and room < 0:
+            break
+        lanes.append(lane)
+    if len(lanes) == count:
+        return lanes, ""
+    rest = "; the rest are idle" if blocks.keys() <= set(lanes) else ""
+    return lanes, f"{len(lanes)} of {count:,} wavelengths drawn{rest}"
+
+
+def _boxes(result: Result, lanes: Sequence[int]) -> dict[int, list[Box]]:
+    instance = result.instance
+    position = {session.id: i for i, session in enumerate(instance.sessions)}
+    size = len(instance.nodes)
+    boxes: dict[int, list[Box]] = {lane: [] for lane in lanes}
+    for name, start, length, wavelengths in result.schedule:
+        if name not in position:
+            raise InputError(f"the schedule names session {shown(name)}, which is not in the instance")
+        first, hops = instance.arcs[position[name]]
+        spans = [(first, first + hops)] if first + hops <= size else [(first, size), (0, first + hops - size)]
+        parts = [Box(position[name], start, start + length, *span) for span in spans]
+        for lane in boxes.keys() & wavelengths:
+            boxes[lane] += parts
+    return boxes
+
+
+def _grid(panels: int, links: int) -> Grid:
+    columns = 1 if panels == 1 else 2 if panels <= 4 else min(6, math.ceil(math.sqrt(panels / 1.3)))
+    rows = math.ceil(panels / columns)
+    tallest = max(1.3, min(6, 9 / rows))
+    return Grid(rows, columns, max(2.6, 9 / columns), min(tallest, max(1.2 if rows > 1 else 2, 0.19 * links)))
+
+
+def _frame_panel(axes: Axes, result: Result, grid: Grid, *, left: bool, bottom: bool) -> None:
+    canvas.set_link_axis(axes, result.instance, grid.height)
+    canvas.set_slot_axis(axes, max(result.frame_length, result.lower_bound), grid.width, margin=0.02)
+    if left:
+        axes.set_ylabel("links")
+    else:
+        axes.set_yticks([])
+    if bottom:
+        axes.set_xlabel("slots", labelpad=1)
+    else:
+        axes.set_xticks([])
+    axes.axvspan(0, result.frame_length, color=style.IDLE, linewidth=0, zorder=0)
+    axes.axvline(result.lower_bound, color=style.INK, linestyle="--", linewidth=1.4, gid="lower-bound")
+
+
+def _fill_panel(axes: Axes, boxes: Sequence[Box], fills: Sequence[str], *, rasterized: bool) -> None:
+    corners = [((b.left, b.top), (b.right, b.top), (b.right, b.bottom), (b.left, b.bottom)) for b in boxes]
+    outline = 0.9 if len(boxes) <= 60 else 0.4 if len(boxes) <= 600 else 0
+    colours = [fills[box.session] for box in boxes]
+    shapes = PolyCollection(corners, facecolors=colours, edgecolors="white", linewidths=outline, rasterized=rasterized)
+    axes.add_collection(shapes, autolim=False)
+
+
+def _roomiest(boxes: Sequence[Box], result: Result, grid: Grid, most: int) -> list[Box]:
+    """The boxes that may have room for a name, largest first."""
+    narrowest = _SMALLEST_LABEL / grid.width * result.frame_length
+    lowest = _SMALLEST_LABEL / grid.height * result.instance.links
+    roomy = [box for box in boxes if box.right - box.left >= narrowest and box.bottom - box.top >= lowest]
+    return sorted(roomy, key=lambda box: (box.left - box.right) * (box.bottom - box.top))[:most]
+
+
+def _label_panel(axes: Axes, result: Result, boxes: Sequence[Box], fills: Sequence[str]) -> None:
+    for box in boxes:
+        name = style.label(result.instance.sessions[box.session].id, 20)
+        room = Bbox.from_extents(box.left, box.top, box.right, box.bottom)
+        axes.add_artist(canvas.BoxLabel(room, name, color=style.ink_on(fills[box.session])))
