@@ -9,3 +9,13 @@ MAX_BYTES = 256 * 2**20
 """Size of one file, once unpacked."""
 MAX_DEPTH = 32
 """Nesting of JSON, XML and GML."""
+MAX_ROWS = 2**20
+"""Rows of a table, empty ones included: as many as a spreadsheet holds."""
+MAX_LINE = 2**20
+"""Characters in one line of a table or an SNDlib file."""
+MAX_VALUES = 16_000_000
+"""Cells of a table, or values in a JSON file."""
+MAX_GROUPS = 5_000_000
+"""Objects and lists in a JSON file, or elements in an SNDlib XML file."""
+MAX_GRAPH_GROUPS = 500_000
+"""Elements of a GraphML file, values of a GML file, or elements of a workbook apart from its cells."""

@@ -1,0 +1,91 @@
+"""The `tdmopt` command. Each subcommand is a module that imports the library only when it runs."""
+
+from __future__ import annotations
+
+import importlib
+import importlib.util
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperGroup
+
+from tdmopt.cli import streams
+from tdmopt.errors import InputError
+
+_COMMANDS = (
+    "solve",
+    "verify",
+    "convert",
+    "generate",
+    "export",
+    "compare",
+    "sweep",
+    "worst_case",
+    "explain",
+    "hardness",
+)
+
+
+class _Commands(TyperGroup):
+    """Turns the failures that a user can cause into a message and an exit code."""
+
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            with streams.showing_notices():
+                return super().invoke(ctx)
+        except InputError as error:
+            streams.tell(str(error), "Error")
+            raise typer.Exit(2) from None
+        except MemoryError:
+            streams.tell("the input is too large for the memory that is available", "Error")
+            raise typer.Exit(2) from None
+        except KeyboardInterrupt:
+            streams.tell("Interrupted.")
+            raise typer.Exit(130) from None
+
+
+app = typer.Typer(
+    name="tdmopt",
+    cls=_Commands,
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"tdmopt {version('tdmopt')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Find the provably shortest TDM frame for multirate sessions on a WDM ring."""
+
+
+def _register(name: str) -> None:
+    if importlib.util.find_spec(f"tdmopt.cli.{name}") is None:
+        return
+    module = importlib.import_module(f"tdmopt.cli.{name}")
+    if hasattr(module, "app"):
+        app.add_typer(module.app, name=name)
+    else:
+        app.command(name.replace("_", "-"))(module.command)
+
+
+for _name in _COMMANDS:
+    _register(_name)
+
+
+def main() -> None:
+    """Run the command line."""
+    with streams.forgiving():
+        app(prog_name="tdmopt")

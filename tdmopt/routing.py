@@ -1,0 +1,109 @@
+"""Directions for sessions that have none, and whether a bound holds for every other choice of them."""
+
+from __future__ import annotations
+
+import dataclasses
+import heapq
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Literal
+
+from tdmopt import checks
+from tdmopt.instance import Direction, Instance
+from tdmopt.result import Routes
+from tdmopt.schedule import Mode
+
+Routing = Literal["shortest", "clockwise", "balanced"]
+ROUTINGS: tuple[Routing, ...] = ("shortest", "clockwise", "balanced")
+
+_MOST_LINK_PAIRS = 1_000_000
+
+
+def route(instance: Instance, routing: Routing) -> Instance:
+    """Choose afresh the direction of each session whose direction was not given."""
+    checks.one_of(routing, ROUTINGS, "routing")
+    free = [i for i, session in enumerate(instance.sessions) if session.routed_by]
+    if not free or (routing == "shortest" and all(instance.sessions[i].routed_by == routing for i in free)):
+        return instance
+    if routing == "balanced":
+        from tdmopt.balancing import balanced_directions
+
+        start = route(instance, "shortest")
+        return _redirected(start, balanced_directions(start), routing)
+    return _redirected(instance, dict.fromkeys(free, "cw" if routing == "clockwise" else None), routing)
+
+
+def _redirected(instance: Instance, directions: Mapping[int, Direction | None], routing: Routing) -> Instance:
+    sessions = (
+        dataclasses.replace(s, direction=directions.get(i, s.direction), routed_by=routing) if s.routed_by else s
+        for i, s in enumerate(instance.sessions)
+    )
+    return dataclasses.replace(instance, sessions=tuple(sessions))
+
+
+def routes_covered(instance: Instance, mode: Mode, lower_bound: int) -> Routes:
+    """Which routes `lower_bound` holds for: those `given`, those `chosen` by tdmopt, or `all`.
+
+    It is `all` only if an argument that ignores the chosen directions reaches `lower_bound`: the longest
+    session, or the ring-loading bound spread over W wavelengths. In contiguous mode some optimal frame is a
+    multiple of the sessions' common divisor, so the latter is rounded up to one.
+    """
+    if not any(session.routed_by for session in instance.sessions):
+        return "given"
+    slots = [session.slots for session in instance.sessions]
+    if lower_bound <= (max(slots) if mode == "contiguous" else 1):
+        return "all"
+    step = math.gcd(*slots) if mode == "contiguous" else 1
+    room = (lower_bound - 1) // step * step * instance.wavelengths  # of a link, in any shorter frame
+    return "all" if ring_loading_bound(instance, above=room) > room else "chosen"
+
+
+def ring_loading_bound(instance: Instance, above: int = 0) -> int:
+    """A load that the heaviest link reaches however the sessions with no given direction are routed.
+
+    Two links cut the ring in two. A session with an end on each side uses one of them whichever way it goes,
+    so one of the two carries at least half of those slots and of the two links' fixed traffic. Only cuts that
+    could give more than `above` are tried, and on a ring of over 1,000 nodes only those at its heaviest links.
+    """
+    size = len(instance.nodes)
+    candidates = (link for link, load in enumerate(instance.loads) if load > above)
+    tried = set(heapq.nlargest(_MOST_LINK_PAIRS // size, candidates, key=instance.loads.__getitem__))
+    if not tried:
+        return 0
+    fixed, spans = _fixed_loads_and_free_spans(instance)
+    # For the present `link`, the running sum of `steps` up to another link is the free traffic that they separate.
+    steps = [0] * size
+    turning: defaultdict[int, list[tuple[int, int, int]]] = defaultdict(list)
+    for (low, high), slots in spans.items():
+        steps[low] += slots
+        steps[high] -= slots
+        turning[low].append((low, high, slots))
+        turning[high].append((low, high, -slots))
+    heaviest = 0
+    for link in range(max(tried) + 1):
+        for low, high, slots in turning[link]:  # `link` enters or leaves a span, which swaps its two sides
+            steps[0] += slots
+            steps[low] -= 2 * slots
+            steps[high] += 2 * slots
+        if link in tried:
+            heaviest = max(heaviest, fixed[link] + max(map(int.__add__, itertools.accumulate(steps), fixed)))
+    unit = math.gcd(*(session.slots for session in instance.sessions))
+    return -(-heaviest // (2 * unit)) * unit
+
+
+def _fixed_loads_and_free_spans(instance: Instance) -> tuple[list[int], dict[tuple[int, int], int]]:
+    """Each link's load from sessions with a given direction, and the others' slots between each pair of places."""
+    size = len(instance.nodes)
+    change = [0] * (2 * size)
+    spans: defaultdict[tuple[int, int], int] = defaultdict(int)
+    for (first, hops), session in zip(instance.arcs, instance.sessions, strict=True):
+        end = first + hops
+        if session.routed_by:
+            spans[(first, end) if end < size else (end - size, first)] += session.slots
+        else:
+            change[first] += session.slots
+            change[end] -= session.slots
+    unrolled = list(itertools.accumulate(change))
+    return [unrolled[link] + unrolled[link + size] for link in range(size)], spans
