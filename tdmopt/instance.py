@@ -135,6 +135,11 @@ class Instance:
         size = f"{len(self.nodes)} nodes, {self.wavelengths} wavelengths, {len(self.sessions)} sessions"
         return f"<Instance {self.name + ': ' if self.name else ''}{self.topology}, {size}>"
 
+    def _repr_html_(self) -> str:
+        from tdmopt.plots.notebook import instance_html
+
+        return instance_html(self)
+
     def _checked_sessions(self, sessions: Iterable[Session]) -> tuple[Session, ...]:
         places = {str(node): place for place, node in enumerate(self.nodes)}
         checked: dict[str, Session] = {}

@@ -88,6 +88,11 @@ class Result:
     def __repr__(self) -> str:
         return f"<Result {self.mode}, {self.method}: {self.summary()}>"
 
+    def _repr_html_(self) -> str:
+        from tdmopt.plots.notebook import result_html
+
+        return result_html(self)
+
     def to_dict(self) -> dict[str, Any]:
         """The JSON format."""
         return {

@@ -1,0 +1,73 @@
+"""How instances and results show in Jupyter: a summary, a picture and a table that unfolds."""
+
+from __future__ import annotations
+
+import base64
+import html
+from collections.abc import Iterable, Sequence
+
+from tdmopt.bounds.bound import counted
+from tdmopt.instance import Instance
+from tdmopt.plots import plot, style
+from tdmopt.result import Result
+
+MOST_ROWS = 50
+MOST_DRAWN = 5_000
+"""Sessions or blocks. A larger picture is drawn only on request, so that showing a value stays quick."""
+
+
+def instance_html(instance: Instance) -> str:
+    """The instance's size, its ring and its sessions."""
+    headline = (
+        f"{instance.name or instance.topology.capitalize()}: {len(instance.nodes)} nodes, "
+        f"{counted(instance.wavelengths, 'wavelength')}, {counted(len(instance.sessions), 'session')}"
+    )
+    rows = ((s.id, s.source, s.target, s.direction, s.slots) for s in instance.sessions[:MOST_ROWS])
+    return _card(
+        headline,
+        [f"The heaviest link carries {counted(max(instance.loads), 'slot')}."],
+        _picture(instance, len(instance.sessions), f"The {instance.topology} and its sessions"),
+        _table("session", ("session", "source", "target", "direction", "slots"), rows, len(instance.sessions)),
+    )
+
+
+def result_html(result: Result) -> str:
+    """The frame length, the reason for the bound, the schedule's picture and its blocks."""
+    rows = (
+        (name, start, start + length - 1, ", ".join(map(str, lanes)))
+        for name, start, length, lanes in result.schedule[:MOST_ROWS]
+    )
+    return _card(
+        result.summary(),
+        [result.bound_reason, *result.notes],
+        _picture(result, len(result.schedule), "The schedule, by link and slot for each wavelength"),
+        _table("block", ("session", "first slot", "last slot", "wavelengths"), rows, len(result.schedule)),
+    )
+
+
+def _text(value: object, most: int = 80) -> str:
+    return html.escape(style.clipped(value, most))
+
+
+def _card(headline: str, sentences: Iterable[str], picture: str, table: str) -> str:
+    """The classes stop MathJax from taking a name's dollar signs as a formula."""
+    paragraphs = "".join(f"<p>{_text(sentence, 1000)}</p>" for sentence in sentences if sentence)
+    heading = f"<p><strong>{_text(headline, 200)}</strong></p>"
+    return f'<div class="tex2jax_ignore mathjax_ignore">{heading}{paragraphs}{picture}{table}</div>'
+
+
+def _picture(subject: Instance | Result, size: int, description: str) -> str:
+    if size > MOST_DRAWN:
+        return "<p>Call <code>tdmopt.plot</code> for a picture of something this large.</p>"
+    data = base64.b64encode(style.image_bytes(plot(subject), "svg")).decode()
+    return f'<img alt="{description}" style="max-width:100%" src="data:image/svg+xml;base64,{data}">'
+
+
+def _table(noun: str, columns: Sequence[str], rows: Iterable[Sequence[object]], total: int) -> str:
+    if not total:
+        return ""
+    caption = counted(total, noun) if total <= MOST_ROWS else f"The first {MOST_ROWS} of {total:,} {noun}s"
+    head = "".join(f"<th>{column}</th>" for column in columns)
+    body = "".join("<tr>" + "".join(f"<td>{_text(cell)}</td>" for cell in row) + "</tr>" for row in rows)
+    table = f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+    return f"<details><summary>{caption}</summary>{table}</details>"
