@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from matplotlib.artist import Artist
@@ -114,24 +114,31 @@ def set_slot_axis(axes: Axes, slots: int, inches: float, margin: float) -> None:
     axes.tick_params(axis="x", labelsize=8)
 
 
-def add_rim_label(axes: Axes, text: str, angle: float, radius: float, *, radial: bool, size: float = 9) -> None:
-    """Write outwards from a point of a circle, `angle` radians clockwise from the top."""
-    x, y = math.sin(angle), math.cos(angle)
-    if radial:
-        across, down = "left" if x > -1e-9 else "right", "center"
-        rotation = (90 if across == "left" else 270) - math.degrees(angle)
-    else:
-        across = "center" if abs(x) < 0.1 else "left" if x > 0 else "right"
-        down = "center" if abs(y) < 0.5 else "bottom" if y > 0 else "top"
-        rotation = 0
-    axes.text(radius * x, radius * y, text, ha=across, va=down, rotation=rotation, rotation_mode="anchor", size=size)
+def round_figure(diameter: float, names: Mapping[float, str], radius: float) -> tuple[Figure, Axes]:
+    """Bare axes in which the unit circle is `diameter` inches across, with names outside it at `radius`.
 
-
-def round_axes(figure: Figure, names: Sequence[str], size: float = 9) -> Axes:
-    """Bare square axes for a circle of radius 1, with room around it for `names`."""
-    axes = figure.add_subplot(aspect="equal")
-    margin = max(map(len, names), default=0) * size * 0.6 / 72
-    reach = 1.06 / (1 - 2 * margin / (figure.get_figwidth() - 0.3))
-    axes.set(xlim=(-reach, reach), ylim=(-reach, reach))
+    Each name's key is its share of the way round, clockwise from the top.
+    """
+    radial = len(names) > 20 and max(map(len, names.values())) > 3
+    size = 8 if len(names) > 20 else 9
+    margin = 0.1 + max(map(len, names.values()), default=0) * size * 0.62 / 72
+    across, down = radius + 2 * margin / diameter, radius + 2 * (margin if radial else 0.25) / diameter
+    figure = style.new_figure(max(5.5, diameter * across + 0.2), diameter * down + 0.9)
+    axes = figure.add_subplot(aspect="equal", xlim=(-across, across), ylim=(-down, down))
     axes.set_axis_off()
-    return axes
+    for share, name in names.items():
+        x, y = math.sin(share * math.tau), math.cos(share * math.tau)
+        axes.text(radius * x, radius * y, name, size=size, **(_radial(share) if radial else _level(x, y)))
+    return figure, axes
+
+
+def _radial(share: float) -> dict[str, Any]:
+    side, turn = ("left", 90) if share <= 0.5 else ("right", 270)
+    return {"ha": side, "va": "center", "rotation": turn - 360 * share, "rotation_mode": "anchor"}
+
+
+def _level(x: float, y: float) -> dict[str, Any]:
+    return {
+        "ha": "center" if abs(x) < 0.1 else "left" if x > 0 else "right",
+        "va": "center" if abs(y) < 0.5 else "bottom" if y > 0 else "top",
+    }

@@ -4,58 +4,33 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable
 
 import networkx as nx
 from matplotlib.artist import Artist
-from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
 from tdmopt.bounds.bound import counted
 from tdmopt.instance import Instance
 from tdmopt.plots import canvas, style
 from tdmopt.result import Result
 
-MOST_VERTICES = 400
-_MOST_NAMES = 120
-_MOST_VECTOR_EDGES = 3_000
-
-Points = Mapping[int, tuple[float, float]]
+MOST_VERTICES = 600
+MOST_ON_CIRCLE = 48
+"""Beyond this many vertices the edges merge into a blur, and the adjacency matrix says more."""
 
 
 def draw(instance: Instance, result: Result | None) -> Figure:
     """Draw the sessions in the order in which they lie round the ring, and pick out one clique."""
     chosen, note = canvas.heaviest(instance, MOST_VERTICES)
+    chosen.sort(key=lambda i: (instance.arcs[i].first + instance.arcs[i].hops / 2) % len(instance.nodes))
     graph = conflict_graph(instance, chosen)
-    order = sorted(graph, key=lambda i: (instance.arcs[i].first + instance.arcs[i].hops / 2) % len(instance.nodes))
-    angles = {i: 2 * math.pi * place / len(order) for place, i in enumerate(order)}
-    points = {i: (math.sin(angle), math.cos(angle)) for i, angle in angles.items()}
-    names = {i: style.label(instance.sessions[i].id, 16) for i in order[:: len(order) // (_MOST_NAMES + 1) + 1]}
-    side, size = (5.5, 9) if len(order) <= 20 else (9, 7.5)
-    figure = style.new_figure(side, side + 0.8)
-    axes = canvas.round_axes(figure, [f"{name}  " for name in names.values()], size)
-    for i, name in names.items():
-        canvas.add_rim_label(
-            axes, name, angles[i], 1.1 if len(order) <= 20 else 1.04, radial=len(order) > 20, size=size
-        )
-    fills, legend = canvas.session_colours(instance)
-    _draw_edges(axes, list(graph.edges), points, style.GREY)
     members, meaning = _clique(instance, result)
-    clique = graph.subgraph(members)
-    if clique.number_of_edges():
-        _draw_edges(axes, list(clique.edges), points, style.INK)
-        legend = [*legend, _clique_entry(meaning)]
-    axes.scatter(
-        [points[i][0] for i in order],
-        [points[i][1] for i in order],
-        s=min(15, 190 * side / max(1, len(order)) * 0.7) ** 2,
-        c=[fills[i] for i in order],
-        edgecolors=[style.INK if i in clique else "none" for i in order],
-        linewidths=1.4 if len(order) <= 60 else 0.6,
-        zorder=3,
-    )
+    figure, legend = (_circle if len(graph) <= MOST_ON_CIRCLE else _matrix)(instance, graph, members, meaning)
     sessions, pairs = counted(len(instance.sessions), "session"), counted(graph.number_of_edges(), "conflict")
     canvas.add_heading(figure, instance, "conflict graph", sessions, note or pairs)
     canvas.add_legend(figure, legend)
@@ -79,28 +54,45 @@ def _crosses(instance: Instance, session: int, link: int) -> bool:
     return (link - first) % len(instance.nodes) < hops
 
 
-def _clique(instance: Instance, result: Result | None) -> tuple[list[int], str]:
+def _clique(instance: Instance, result: Result | None) -> tuple[set[int], str]:
     """The clique behind the result's bound if there is one, or else the sessions on the heaviest link."""
     if result is not None and result.bound_source == "clique":
         names = set(result.bound_sessions)
-        return [i for i, s in enumerate(instance.sessions) if s.id in names], "the clique behind the lower bound"
+        return {i for i, s in enumerate(instance.sessions) if s.id in names}, "the clique behind the lower bound"
     link = instance.loads.index(max(instance.loads))
-    members = [i for i in range(len(instance.sessions)) if _crosses(instance, i, link)]
+    members = {i for i in range(len(instance.sessions)) if _crosses(instance, i, link)}
     return members, f"sessions on the heaviest link, {style.label(instance.link_name(link), 32)}"
 
 
-def _clique_entry(meaning: str) -> Artist:
-    return Line2D([], [], color=style.INK, marker="o", markerfacecolor="white", label=meaning)
+def _circle(instance: Instance, graph: nx.Graph, clique: set[int], meaning: str) -> tuple[Figure, list[Artist]]:
+    shares = {i: place / len(graph) for place, i in enumerate(graph)}
+    points = {i: (math.sin(share * math.tau), math.cos(share * math.tau)) for i, share in shares.items()}
+    names = {share: style.label(instance.sessions[i].id, 16) for i, share in shares.items()}
+    diameter = 3.6 if len(graph) <= 16 else 6
+    figure, axes = canvas.round_figure(diameter, names, 1 + 0.35 / diameter)
+    width = 1.2 if graph.number_of_edges() <= 100 else 0.5
+    for edges, colour in ((graph.edges, style.GREY), (graph.subgraph(clique).edges, style.INK)):
+        axes.add_collection(LineCollection([(points[i], points[j]) for i, j in edges], colors=colour, linewidths=width))
+    fills, legend = canvas.session_colours(instance)
+    for i, point in points.items():
+        outline = style.INK if i in clique else "none"
+        axes.plot(*point, "o", color=fills[i], markersize=14, markeredgecolor=outline, markeredgewidth=1.6, zorder=3)
+    if clique:
+        legend.append(Line2D([], [], color=style.INK, marker="o", markerfacecolor="white", label=meaning))
+    return figure, legend
 
 
-def _draw_edges(axes: Axes, edges: Sequence[tuple[int, int]], points: Points, colour: str) -> None:
-    """The more edges, the fainter each, so that their density shows."""
-    strength = min(1, 8 / math.sqrt(len(edges) + 1))
-    lines = LineCollection(
-        [(points[i], points[j]) for i, j in edges],
-        colors=colour,
-        alpha=max(strength, 0.08),
-        linewidths=0.3 + strength,
-        rasterized=len(edges) > _MOST_VECTOR_EDGES,
-    )
-    axes.add_collection(lines, autolim=False)
+def _matrix(instance: Instance, graph: nx.Graph, clique: set[int], meaning: str) -> tuple[Figure, list[Artist]]:
+    order = list(graph)
+    cells = nx.to_numpy_array(graph, weight=None)
+    inside = [place for place, i in enumerate(order) if i in clique]
+    for row in inside:
+        cells[row, inside] *= 2
+    figure = style.new_figure(8.5, 9.2)
+    axes = figure.add_subplot(xlabel="sessions, in their order along the fibre")
+    axes.imshow(cells, cmap=ListedColormap([style.IDLE, style.SKY, style.INK]), vmin=0, vmax=2, interpolation="none")
+    ticks = range(0, len(order), math.ceil(len(order) / 60))
+    names = [style.label(instance.sessions[order[tick]].id, 16) for tick in ticks]
+    axes.set_xticks(ticks, names, rotation=90, fontsize=7)
+    axes.set_yticks(ticks, names, fontsize=7)
+    return figure, [Patch(color=style.SKY, label="the two share a link"), Patch(color=style.INK, label=meaning)]

@@ -16,8 +16,8 @@ from tdmopt.instance import Instance
 from tdmopt.plots import canvas, style
 
 MOST_ARCS = 1_000
-_MOST_LABELLED_TRACKS = 14
-_MOST_LABELLED_ARCS = 60
+_MOST_LABELLED_TRACKS = 18
+_MOST_LABELLED_ARCS = 80
 _HUB = 0.36
 
 Projection = Callable[[ArrayLike, ArrayLike], NDArray[np.float64]]
@@ -35,17 +35,17 @@ def draw(instance: Instance) -> Figure:
     fills, legend = canvas.session_colours(instance)
     heights = {i: (track + 1) / (count + 0.5) for i, track in tracks.items()}
     paths = [project(_along(instance, i), height) for i, height in heights.items()]
-    thickness = min(5, (0.3 if labelled else 0.7) * 72 * depth / count)
+    thickness = min(14, 0.78 * 72 * depth / count)
     axes.add_collection(LineCollection(paths, colors=[fills[i] for i in heights], linewidths=thickness, gid="arcs"))
     if labelled:
         for i, path in zip(heights, paths, strict=True):
-            _label_arc(axes, instance, i, path, thickness, size=8.5 if count <= 8 else 6.5)
+            _label_arc(axes, instance, i, path, fills[i], size=min(8.5, thickness * 0.8))
     canvas.add_heading(
         figure,
         instance,
         f"{instance.topology} of {len(instance.nodes):,} nodes with {counted(instance.wavelengths, 'wavelength')}",
         counted(len(instance.sessions), "session"),
-        "labelled with their slots" if labelled and chosen and not instance.single_rate else "",
+        "slots in brackets" if labelled and chosen and not instance.single_rate else "",
         f"{counted(instance.sessions[0].slots, 'slot')} each" if chosen and instance.single_rate else "",
         note,
     )
@@ -71,24 +71,21 @@ def _tracks(instance: Instance, chosen: Sequence[int]) -> dict[int, int]:
 
 def _ring(instance: Instance, tracks: int) -> tuple[Figure, Axes, Projection, float]:
     """The figure for a ring with its nodes named, and how many inches the tracks may take."""
-    side = 5.5 if tracks <= 5 else 7 if tracks <= 8 else 9
-    turn = 2 * math.pi / len(instance.nodes)
-    names = {place: style.label(instance.nodes[place], 16) for place in canvas.named_nodes(instance, 72)}
-    figure = style.new_figure(side, side + 0.5)
-    axes = canvas.round_axes(figure, list(names.values()))
-    for place, name in names.items():
-        canvas.add_rim_label(axes, name, place * turn, 1.03, radial=len(names) > 20)
+    size = len(instance.nodes)
+    diameter = min(8, max(4, 1.5 + 0.6 * tracks))
+    names = {place / size: style.label(instance.nodes[place], 16) for place in canvas.named_nodes(instance, 72)}
+    figure, axes = canvas.round_figure(diameter, names, 1.02)
 
     def project(places: ArrayLike, heights: ArrayLike) -> NDArray[np.float64]:
-        angles, radii = np.multiply(places, turn), _HUB + np.multiply(heights, 1 - _HUB)
+        angles, radii = np.multiply(places, math.tau / size), _HUB + np.multiply(heights, 1 - _HUB)
         return np.column_stack((radii * np.sin(angles), radii * np.cos(angles)))
 
-    return figure, axes, project, side / 2 * (1 - _HUB) / axes.get_xlim()[1]
+    return figure, axes, project, diameter / 2 * (1 - _HUB)
 
 
 def _bus(instance: Instance, tracks: int) -> tuple[Figure, Axes, Projection, float]:
     """The same for a bus."""
-    depth = min(7, 0.5 + 0.35 * tracks)
+    depth = min(7, 0.5 + 0.25 * tracks)
     places = canvas.named_nodes(instance, 40)
     names = [style.label(instance.nodes[place], 16) for place in places]
     slanted = max(map(len, names)) * len(names) > 90
@@ -117,22 +114,20 @@ def _along(instance: Instance, session: int) -> NDArray[np.float64]:
     return np.linspace(first + inset, first + hops - inset, 2 * steps + 1)
 
 
-def _label_arc(
-    axes: Axes, instance: Instance, i: int, path: NDArray[np.float64], thickness: float, size: float
-) -> None:
-    """Write the session's name along the middle of its arc, on the outer side."""
+def _label_arc(axes: Axes, instance: Instance, i: int, path: NDArray[np.float64], fill: str, size: float) -> None:
+    """Write the session's name on the middle of its arc."""
     session = instance.sessions[i]
     middle = len(path) // 2
-    dx, dy = (path[middle + 1] - path[middle - 1]) / math.dist(path[middle + 1], path[middle - 1])
-    lift = thickness / 2 + size * 0.62
-    letters = max(5, min(20, 110 * instance.arcs[i].hops // len(instance.nodes)))
+    dx, dy = path[middle + 1] - path[middle - 1]
+    letters = max(5, min(12 if instance.topology == "ring" else 24, 110 * instance.arcs[i].hops // len(instance.nodes)))
     axes.annotate(
         style.label(session.id, letters) + ("" if instance.single_rate else f" ({session.slots:,})"),
         tuple(path[middle]),
-        xytext=(-dy * lift, dx * lift),
-        textcoords="offset points",
         rotation=(math.degrees(math.atan2(dy, dx)) + 90) % 180 - 90,
+        rotation_mode="anchor",
         ha="center",
         va="center",
         size=size,
+        color=style.ink_on(fill),
+        bbox={"boxstyle": "round,pad=0.1", "facecolor": fill, "linewidth": 0},
     )

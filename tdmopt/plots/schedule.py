@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
+from matplotlib.collections import Collection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.transforms import Bbox
@@ -57,9 +57,9 @@ def draw(result: Result) -> Figure:
         axes = figure.add_subplot(grid.rows, grid.columns, place + 1)
         axes.set_title(f"wavelength {lane}", loc="left", fontsize=9, pad=3, y=1)
         _frame_panel(axes, result, grid, left=place % grid.columns == 0, bottom=place + grid.columns >= len(lanes))
-        _fill_panel(axes, boxes[lane], fills, rasterized=total > _MOST_VECTOR_BOXES)
+        _fill_panel(axes, boxes[lane], fills, grid).set_rasterized(total > _MOST_VECTOR_BOXES)
         _label_panel(axes, result, _roomiest(boxes[lane], result, grid, _MOST_LABELS // len(lanes)), fills)
-    verdict = "proved optimal" if result.status == "optimal" else f"at most {result.gap:.1%} too long"
+    verdict = "proved optimal" if result.status == "optimal" else f"not proved optimal (gap {result.gap:.2%})"
     canvas.add_heading(
         figure,
         instance,
@@ -108,7 +108,7 @@ def _boxes(result: Result, lanes: Sequence[int]) -> dict[int, list[Box]]:
 
 
 def _grid(panels: int, links: int) -> Grid:
-    columns = 1 if panels == 1 else 2 if panels <= 4 else min(6, math.ceil(math.sqrt(panels / 1.3)))
+    columns = panels if panels <= 3 else min(6, math.ceil(math.sqrt(panels)))
     rows = math.ceil(panels / columns)
     tallest = max(1.3, min(6, 9 / rows))
     return Grid(rows, columns, max(2.6, 9 / columns), min(tallest, max(1.2 if rows > 1 else 2, 0.19 * links)))
@@ -129,12 +129,16 @@ def _frame_panel(axes: Axes, result: Result, grid: Grid, *, left: bool, bottom: 
     axes.axvline(result.lower_bound, color=style.INK, linestyle="--", linewidth=1.4, gid="lower-bound")
 
 
-def _fill_panel(axes: Axes, boxes: Sequence[Box], fills: Sequence[str], *, rasterized: bool) -> None:
-    corners = [((b.left, b.top), (b.right, b.top), (b.right, b.bottom), (b.left, b.bottom)) for b in boxes]
-    outline = 0.9 if len(boxes) <= 60 else 0.4 if len(boxes) <= 600 else 0
-    colours = [fills[box.session] for box in boxes]
-    shapes = PolyCollection(corners, facecolors=colours, edgecolors="white", linewidths=outline, rasterized=rasterized)
-    axes.add_collection(shapes, autolim=False)
+def _fill_panel(axes: Axes, boxes: Sequence[Box], fills: Sequence[str], grid: Grid) -> Collection:
+    """Draw the boxes, with white outlines that never hide a thin one."""
+    slot, link = 72 * grid.width / axes.get_xlim()[1], 72 * grid.height / axes.get_ylim()[0]  # in points
+    shapes = PolyCollection(
+        [((b.left, b.top), (b.right, b.top), (b.right, b.bottom), (b.left, b.bottom)) for b in boxes],
+        facecolors=[fills[box.session] for box in boxes],
+        edgecolors="white",
+        linewidths=[min(1, (b.right - b.left) * slot / 6, (b.bottom - b.top) * link / 6) for b in boxes],
+    )
+    return axes.add_collection(shapes, autolim=False)
 
 
 def _roomiest(boxes: Sequence[Box], result: Result, grid: Grid, most: int) -> list[Box]:
