@@ -31,7 +31,7 @@ def route(instance: Instance, routing: Routing) -> Instance:
         from tdmopt.balancing import balanced_directions
 
         start = route(instance, "shortest")
-        return _redirected(start, balanced_directions(start), routing)
+        return _redirected(start, balanced_directions(start, ring_loading_bound(start)), routing)
     return _redirected(instance, dict.fromkeys(free, "cw" if routing == "clockwise" else None), routing)
 
 
