@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -39,9 +39,10 @@ class BoxLabel(Text):
 
     def draw(self, renderer: RendererBase) -> None:
         room = self._box.transformed(self.get_transform())
+        padding = cast(float, renderer.points_to_pixels(0.6))
         for size in (9, 7.5, 6):
             self.set(fontsize=size, rotation=0)
-            needed = self.get_window_extent(renderer).padded(renderer.points_to_pixels(0.6))
+            needed = self.get_window_extent(renderer).padded(padding)
             for rotation, (width, height) in ((0, needed.size), (90, needed.size[::-1])):
                 if width <= abs(room.width) and height <= abs(room.height):
                     self.set(rotation=rotation, rotation_mode="anchor")

@@ -102,13 +102,13 @@ def _font_families() -> list[str]:
 @contextlib.contextmanager
 def house_style() -> Iterator[None]:
     """Apply the shared matplotlib settings, and restore the caller's afterwards."""
-    import matplotlib
+    from matplotlib import rc_context, rcsetup
 
     settings: dict[Any, Any] = {
         "font.family": _font_families(),
-        "axes.prop_cycle": matplotlib.rcsetup.cycler(color=PALETTE),
+        "axes.prop_cycle": rcsetup.cycler(color=PALETTE),
     }
-    with matplotlib.rc_context(_SETTINGS | settings):
+    with rc_context(_SETTINGS | settings):
         yield
 
 
