@@ -167,7 +167,9 @@ class Instance:
         if self.topology == "bus":
             only: Direction = "cw" if source < target else "ccw"
             if direction not in (None, only) and routed_by is None:
-                raise InputError(f"direction {direction} needs the link from the last node to the first; a bus has none")
+                raise InputError(
+                    f"direction {direction} needs the link from the last node to the first; a bus has none"
+                )
             direction, routed_by = only, None
         elif direction is None:
             direction = "cw" if 2 * ((target - source) % len(self.nodes)) <= len(self.nodes) else "ccw"

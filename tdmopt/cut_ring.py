@@ -1,0 +1,82 @@
+"""A part's ring, cut open at a node into a line 0 … N: the graph of the colour-flow model."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from tdmopt.part import Packing, Part, cyclic_sums
+
+Layer = tuple[Sequence[int], int]
+"""Arcs that share no link, and how many colours they share."""
+
+
+class CutRing:
+    """The distinct paths ("arcs") of a part, on the line.
+
+    An arc that avoids the cut is an edge from node `tail` to node `head`. One that is `crossing` the
+    cut leaves its colours free from `tail` to `head` instead. `demand` is the slots of its sessions.
+    """
+
+    def __init__(self, part: Part, cut: int | None = None) -> None:
+        self.part, self.size = part, part.links
+        first = (part.first - (fewest_sources(part) if cut is None else cut)) % self.size
+        first[part.hops == self.size] = 0
+        keys, self.arc_of = np.unique(first * (self.size + 1) + part.hops, return_inverse=True)
+        begin, hops = np.divmod(keys, self.size + 1)
+        self.crossing = begin + hops > self.size
+        self.tail = np.where(self.crossing, begin + hops - self.size, begin)
+        self.head = np.where(self.crossing, begin, begin + hops)
+        self.demand = np.zeros(len(keys), dtype=np.int64)
+        np.add.at(self.demand, self.arc_of, part.slots)
+
+    def __len__(self) -> int:
+        return len(self.demand)
+
+    def packing(self, layers: Iterable[Layer]) -> Packing:
+        """Give each layer its own colours, and hand each arc's colours to its sessions. Spare ones stay unused."""
+        waiting: list[list[int]] = [[] for _ in range(len(self))]
+        for session, arc in enumerate(self.arc_of.tolist()):
+            waiting[arc].append(session)
+        left = self.part.slots.tolist()
+        runs = []
+        colour = 0
+        for arcs, count in layers:
+            used = 0
+            for arc in arcs:
+                given, queue = 0, waiting[arc]
+                while queue and given < count:
+                    share = min(count - given, left[queue[-1]])
+                    runs.append((queue[-1], colour + given, share))
+                    given += share
+                    left[queue[-1]] -= share
+                    if not left[queue[-1]]:
+                        queue.pop()
+                used = max(used, given)
+            colour += used
+        if any(left):
+            raise RuntimeError("the colours do not cover every session")
+        return Packing.from_colours(self.part, *zip(*runs, strict=True))
+
+    def layers(self, packing: Packing) -> list[Layer]:
+        """The inverse of `packing`: the sets of arcs that share a colour."""
+        arcs, colours = self.arc_of[packing.session], packing.colour
+        ends, starts = np.c_[colours + packing.length, 0 * arcs, arcs], np.c_[colours, 0 * arcs + 1, arcs]
+        events = np.r_[ends, starts]
+        active: set[int] = set()
+        found: list[Layer] = []
+        for (colour, begins, arc), (following, _, _) in itertools.pairwise(events[np.lexsort(events.T[::-1])].tolist()):
+            (active.add if begins else active.remove)(arc)
+            if active and following > colour:
+                found.append((sorted(active), following - colour))
+        return found
+
+
+def fewest_sources(part: Part) -> int:
+    """The node to cut at so that the arcs across it end at the fewest distinct nodes."""
+    longest = np.ones(part.links, dtype=np.int64)
+    np.maximum.at(longest, (part.first + part.hops) % part.links, np.where(part.hops == part.links, 1, part.hops))
+    first_passed = (np.arange(part.links) - longest + 1) % part.links
+    return int(cyclic_sums(part.links, first_passed, longest - 1, np.ones_like(longest)).argmin())

@@ -1,0 +1,1 @@
+"""The machinery behind `solve`: simplification, the best bounds so far, and sharing time among the workers."""

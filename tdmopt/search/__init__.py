@@ -1,0 +1,1 @@
+"""Ways to find short schedules: greedy constructions, and searches with compiled kernels."""
