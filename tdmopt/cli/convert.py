@@ -23,7 +23,7 @@ def command(
     ] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Show exactly what was understood from an input, and save it as JSON or a table."""
+    """Show what an input means, and save it as JSON or a table."""
     from tdmopt.cli.saving import refuse_to_overwrite
     from tdmopt.formats.writer import check_output, is_table, write
 

@@ -49,6 +49,6 @@ def reads_instances(command: Callable[..., None]) -> Callable[..., None]:
 
 def _flag(name: str) -> inspect.Parameter:
     kind, placeholder, text = _FLAGS[name]
-    option = typer.Option(f"--{name.replace('_', '-')}", metavar=placeholder, help=text, rich_help_panel="Input")
+    option = typer.Option(f"--{name.replace('_', '-')}", metavar=placeholder, help=text)
     annotation: Any = Annotated[kind | None, option]
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)

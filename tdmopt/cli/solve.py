@@ -26,10 +26,6 @@ if TYPE_CHECKING:
     from tdmopt.result import Result
 
 
-def _output(*names: str, metavar: str, help: str) -> object:
-    return typer.Option(*names, metavar=metavar, help=help, rich_help_panel="Output")
-
-
 @reads_instances
 def command(
     file: FileArgument,
@@ -47,19 +43,21 @@ def command(
     ] = False,
     as_json: JsonOption = False,
     output: Annotated[
-        Path | None, _output("-o", "--output", metavar="OUT", help="Save the result (.json) or schedule (.csv, .xlsx).")
+        Path | None,
+        typer.Option("-o", "--output", metavar="OUT", help="Save the result (.json) or schedule (.csv, .xlsx)."),
     ] = None,
     switching: Annotated[
-        Path | None, _output("--switching", metavar="OUT", help="Save each node's switching table (.csv, .xlsx).")
+        Path | None, typer.Option("--switching", metavar="OUT", help="Save each node's switching table (.csv, .xlsx).")
     ] = None,
     plot: Annotated[
-        Path | None, _output("--plot", metavar="IMAGE", help="Draw the schedule (.svg, .png, .pdf).")
+        Path | None, typer.Option("--plot", metavar="IMAGE", help="Draw the schedule (.svg, .png, .pdf).")
     ] = None,
     bit_rate: Annotated[
-        str | None, _output("--bit-rate", metavar="C", help="The rate of a wavelength, such as 10G: shows throughput.")
+        str | None,
+        typer.Option("--bit-rate", metavar="C", help="The rate of a wavelength, such as 10G: shows throughput."),
     ] = None,
 ) -> None:
-    """Find the shortest frame, its schedule, and why no shorter one exists.
+    """Find the shortest frame, with its schedule and proof.
 
     Ctrl-C stops early, and prints and saves the best so far.
     """

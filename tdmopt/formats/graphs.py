@@ -29,7 +29,7 @@ def read_graph(graph: Any, labels: tuple[str, ...] = ()) -> Traffic:
     if not isinstance(graph, nx.Graph):
         raise InputError(f"expected a path or a networkx graph, not {shown(graph)}")
     refuse_above(len(graph), limits.MAX_NODES, "nodes")
-    names, network = _names(graph, labels), Network()
+    names, network = _names(graph, labels), Network(directed=graph.is_directed())
     for node, attributes in graph.nodes(data=True):
         network.add_node(names[node], *_coordinates(attributes))
     for source, target in graph.edges():

@@ -18,6 +18,8 @@ def order_of(network: Network) -> tuple[list[Node], Topology]:
     neighbours = _neighbours(network)
     if walk := _walk(neighbours):
         if len(walk) > 2 and walk[0] in neighbours[walk[-1]]:
+            if network.directed and (walk[0], walk[1]) not in network.links:
+                walk[1:] = reversed(walk[1:])
             notice(f"The links form a ring, taken as clockwise in the order {listing(walk, MOST_SHOWN)}.")
             return walk, "ring"
         notice(f"The links form a line and not a ring: a bus in the order {listing(walk, MOST_SHOWN)}.")

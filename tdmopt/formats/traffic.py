@@ -32,6 +32,8 @@ class Network:
     nodes: list[Node] = field(default_factory=list)
     links: list[tuple[Node, Node]] = field(default_factory=list)
     coordinates: dict[Node, tuple[float, float]] = field(default_factory=dict)
+    directed: bool = False
+    """On a ring, the links point clockwise."""
 
     def add_node(self, node: Node, x: Any = None, y: Any = None) -> None:
         """Add a node. Coordinates that are not finite numbers count as missing."""
@@ -43,7 +45,7 @@ class Network:
                 self.coordinates[node] = point
 
     def add_link(self, source: Node, target: Node) -> None:
-        """Add a link, which has no direction."""
+        """Add a link."""
         self.links.append((source, target))
         refuse_above(len(self.links), limits.MAX_SESSIONS, "links")
 

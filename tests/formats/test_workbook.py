@@ -1,0 +1,97 @@
+import datetime
+import io
+import zipfile
+
+import openpyxl
+import pytest
+
+from tdmopt import InputError
+
+HEADER = ["From", "To", "Rate"]
+
+
+def workbook(formats=None, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+        for cell, number_format in (formats or {}).items():
+            sheet[cell].number_format = number_format
+    file = io.BytesIO()
+    book.save(file)
+    return file.getvalue()
+
+
+def edited(data, old, new, part="xl/worksheets/sheet1.xml"):
+    file = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as before, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as after:
+        assert old in before.read(part)
+        for name in before.namelist():
+            after.writestr(name, before.read(name).replace(old, new) if name == part else before.read(name))
+    return file.getvalue()
+
+
+def test_a_list_below_a_title_on_the_second_sheet(sessions, caplog):
+    rows = [["Plan"], [], [None, *HEADER], [None, "A", " b ", 0.1 + 0.2], [], [None, "B", "C", 1.125]]
+    assert sessions(workbook(Notes=[["Read me"]], Plan=rows), slot_rate="0.1") == [("A", "B", 3), ("B", "C", 12)]
+    assert "sheet 'Plan'" in caplog.text
+
+
+def test_a_matrix_with_numbers_as_labels(sessions):
+    data = workbook(M=[[None, 0, 1.0, 2], [0, None, 4], [1], [2, 2]])
+    assert sessions(data, ring=None) == [(0, 1, 2), (2, 0, 1)]
+
+
+def test_two_sheets_of_demands_need_a_choice(sessions):
+    data = workbook(May=[HEADER, ["A", "B", 1]], June=[HEADER, ["A", "C", 1]])
+    with pytest.raises(InputError, match=r"'May', 'June'.*--sheet"):
+        sessions(data)
+    with pytest.raises(InputError, match="did you mean 'June'"):
+        sessions(data, sheet="Juni")
+    assert sessions(data, sheet="june") == [("A", "C", 1)]
+
+
+def test_a_unit_shown_by_the_number_format_counts(sessions):
+    data = workbook({"C2": '0.0 "Gb/s"', "C3": '0" Mb/s"'}, S=[HEADER, ["A", "B", 1], ["A", "C", 500]])
+    assert sessions(data) == [("A", "B", 2), ("A", "C", 1)]
+
+
+def test_a_formula_gives_its_saved_value_and_is_never_taken_for_zero(sessions):
+    data = workbook(S=[["slots", "A", "B"], ["A", 0, "=2+3"], ["B", 1, 0]])
+    with pytest.raises(InputError, match="row 2, column B: 'a formula with no saved value"):
+        sessions(data)
+    assert sessions(edited(data, b"<f>2+3</f>", b"<f>2+3</f><v>5</v>")) == [("A", "B", 5)]
+
+
+def test_a_rate_that_became_a_date_is_refused(sessions):
+    with pytest.raises(InputError, match="row 2: 'the date 2025-05-02'"):
+        sessions(workbook(S=[HEADER, ["A", "B", datetime.date(2025, 5, 2)]]))
+
+
+def test_a_wrong_declared_size_loses_no_row(sessions):
+    data = workbook(S=[HEADER, ["A", "B", 1], ["B", "C", 1]])
+    assert len(sessions(edited(data, b'ref="A1:C3"', b'ref="A1:C2"'))) == 2
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        (b"<worksheet", b'<!DOCTYPE x [<!ENTITY a "b">]><worksheet', "entities are never expanded"),
+        (b"<sheetData>", b"<sheetData>" + b"<a>" * 50, "levels of nesting"),
+        (b'<row r="2">', b'<row r="2">' + b"<c/>" * 100_001, "elements in a row"),
+        (b"</sheetData>", b"", "not valid XML"),
+    ],
+    ids=["entity", "depth", "width", "broken"],
+)
+def test_bad_xml_in_a_workbook(sessions, old, new, message):
+    with pytest.raises(InputError, match=message):
+        sessions(edited(workbook(S=[HEADER, ["A", "B", 1]]), old, new))
+
+
+def test_files_that_are_no_workbook(sessions):
+    with pytest.raises(InputError, match="not a readable xlsx"):
+        sessions(workbook(S=[HEADER])[:300])
+    with pytest.raises(InputError, match="save it as xlsx or CSV"):
+        sessions(b"\xd0\xcf\x11\xe0" + bytes(100))
