@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from tdmopt import checks, limits
+from tdmopt.bounds.bound import ceil_div
 from tdmopt.errors import InputError
 from tdmopt.instance import Instance, Session, Topology
 
@@ -92,6 +93,8 @@ def _planted(draws: _Draws) -> Iterator[_Demand]:
 
     Without a given frame length, it is the height reached when there are enough sessions.
     """
+    layers = 1 if draws.frame is None else ceil_div(draws.frame, _longest(draws.rates))
+    _check_count(layers * draws.wavelengths * ceil_div(draws.nodes, draws.max_hops))
     tops = [[0] * draws.nodes for _ in range(draws.wavelengths)]
     freed = [(0, wavelength, 0, draws.nodes) for wavelength in range(draws.wavelengths)]
     frame, highest, count = draws.frame, 0, 0
@@ -138,7 +141,6 @@ def _tile_end(draws: _Draws, tops: list[int], slot: int, first: int, hops: int) 
 class Family:
     """A kind of traffic, with its default rates and its default longest path for N nodes."""
 
-    summary: str
     demands: Callable[[_Draws], Iterator[_Demand]]
     rates: Sequence[int]
     max_hops: Callable[[int], int] = lambda size: size - 1
@@ -146,13 +148,13 @@ class Family:
 
 
 FAMILIES: dict[str, Family] = {
-    "pairs": Family("one session for each pair of nodes, the shorter way round", _pairs, (1, 4, 10, 40, 100)),
-    "random": Family("paths with a random start and length", _random, range(1, 17)),
-    "noncontained": Family("no path inside another", _noncontained, range(1, 33), lambda size: size // 3 + 1),
-    "bus": Family("random pairs of nodes on a bus", _bus, range(1, 33), topology="bus"),
-    "single-rate": Family("random paths that all have the same slots", _single_rate, (1,)),
-    "winding": Family("closed walks, so all links have the same load", _winding, (1,), lambda size: size // 2 + 1),
-    "planted": Family("a perfect packing, so the optimum is known", _planted, range(1, 17), lambda size: size // 2),
+    "pairs": Family(_pairs, (1, 4, 10, 40, 100)),
+    "random": Family(_random, range(1, 17)),
+    "noncontained": Family(_noncontained, range(1, 33), lambda size: size // 3 + 1),
+    "bus": Family(_bus, range(1, 33), topology="bus"),
+    "single-rate": Family(_single_rate, (1,)),
+    "winding": Family(_winding, (1,), lambda size: size // 2 + 1),
+    "planted": Family(_planted, range(1, 17), lambda size: size // 2),
 }
 
 
@@ -195,8 +197,7 @@ def generate(
         random.Random(f"{family} {seed}"),
     )
     demands = list(itertools.islice(kind.demands(draws), limits.MAX_SESSIONS + 1))
-    if len(demands) > limits.MAX_SESSIONS:
-        raise InputError(f"these settings give more than the limit of {limits.MAX_SESSIONS:,} sessions")
+    _check_count(len(demands))
     demands.sort(key=lambda _: draws.rng.random())
     built = (Session(first, (first + hops) % nodes, slots, direction="cw") for first, hops, slots in demands)
     name = f"{family}-n{nodes}-f{len(demands)}-w{draws.wavelengths}-s{seed}"
@@ -210,3 +211,12 @@ def _checked_rates(rates: Sequence[int]) -> Sequence[int]:
     if not checked:
         raise InputError("rates is empty")
     return rates if isinstance(rates, range) else checked
+
+
+def _longest(rates: Sequence[int]) -> int:
+    return max(rates[0], rates[-1]) if isinstance(rates, range) else max(rates)
+
+
+def _check_count(sessions: int) -> None:
+    if sessions > limits.MAX_SESSIONS:
+        raise InputError(f"these settings give more than the limit of {limits.MAX_SESSIONS:,} sessions")

@@ -72,7 +72,8 @@ def tucker_colouring(arcs: Sequence[Arc], size: int, watch: Watch) -> Colouring:
     cut = _least_crossed_node(arcs, size, watch)
     starting: defaultdict[int, list[int]] = defaultdict(list)
     released: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
-    colours, order = [0] * len(arcs), []
+    colours = [0] * len(arcs)
+    order: list[int] = []
     for i, (first, hops) in enumerate(watch.each(arcs)):
         left = (first - cut) % size
         if left + hops > size:

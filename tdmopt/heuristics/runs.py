@@ -18,28 +18,38 @@ MOST_LISTED = 250_000
 
 
 def schedule_from_runs(instance: Instance, runs: list[Run], colours: int, watch: Watch) -> Schedule:
-    """Lay out `colours` colours in a frame of T = ⌈colours/W⌉ slots, with at most three blocks for each run.
+    """The schedule for runs that use `colours` colours in all. Its frame is ⌈colours/W⌉ slots."""
+    layout = Layout(runs, colours, instance.wavelengths)
+    if watch.steps is not None:
+        watch.steps.append(layout)
+    blocks: list[list[Block]] = [[] for _ in watch.each(instance.sessions)]
+    for i, colour, length in watch.each(runs):
+        blocks[i] += layout.blocks(instance.sessions[i].id, colour, length)
+    return Schedule(block for held in watch.each(blocks) for block in held)
+
+
+class Layout:
+    """Which slot of which wavelength each colour is.
 
     As in the paper, colour c is slot ⌊c/W⌋ of wavelength c mod W. A long run then lists every wavelength, which
     makes a large schedule huge. So past `MOST_LISTED`, colour c is slot c mod T of wavelength ⌊c/T⌋ instead.
     """
-    width, sessions = instance.wavelengths, instance.sessions
-    by_slot = sum(min(length, 3 * width) for _, _, length in runs) <= MOST_LISTED
-    if not by_slot:
-        width = ceil_div(colours, width)
-    numbers = functools.cache(lambda first, count: tuple(range(first, first + count)))
 
-    blocks: list[list[Block]] = [[] for _ in watch.each(sessions)]
-    for i, colour, length in watch.each(runs):
-        for row, rows, column, columns in rectangles(colour, length, width):
-            if by_slot:
-                blocks[i].append(Block(sessions[i].id, row, rows, numbers(column, columns)))
+    def __init__(self, runs: list[Run], colours: int, wavelengths: int) -> None:
+        self._by_slot = sum(min(length, 3 * wavelengths) for _, _, length in runs) <= MOST_LISTED
+        self._width = wavelengths if self._by_slot else ceil_div(colours, wavelengths)
+        self._numbers = functools.cache(lambda first, count: tuple(range(first, first + count)))
+
+    def blocks(self, session: str, colour: int, length: int) -> Iterator[Block]:
+        """The blocks, three at most, for `length` colours from `colour` on."""
+        for row, rows, column, columns in _rectangles(colour, length, self._width):
+            if self._by_slot:
+                yield Block(session, row, rows, self._numbers(column, columns))
             else:
-                blocks[i].append(Block(sessions[i].id, column, columns, numbers(row, rows)))
-    return Schedule(block for held in watch.each(blocks) for block in held)
+                yield Block(session, column, columns, self._numbers(row, rows))
 
 
-def rectangles(colour: int, length: int, width: int) -> Iterator[tuple[int, int, int, int]]:
+def _rectangles(colour: int, length: int, width: int) -> Iterator[tuple[int, int, int, int]]:
     """Split a run into (row, rows, column, columns), where each row holds `width` colours.
 
     The parts are the paper's xⱼ (the rest of a row), d₁ (whole rows) and d₂ (the start of a row).
