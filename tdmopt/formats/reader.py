@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import csv
 import os
 import re
@@ -131,6 +132,8 @@ def _is_network(ring: Any) -> bool:
 
 def _split(ring: str) -> list[str]:
     """Names between commas, or between semicolons. A name that holds a comma is quoted, as in CSV."""
+    with contextlib.suppress(UnicodeError):  # under an ASCII locale, UTF-8 arguments arrive as escaped bytes
+        ring = ring.encode(errors="surrogateescape").decode()
     try:
         cells = next(csv.reader([ring], delimiter="," if "," in ring else ";", skipinitialspace=True))
     except csv.Error:

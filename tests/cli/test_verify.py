@@ -1,0 +1,58 @@
+import json
+
+import pytest
+
+from tests.cli.commands import INSTANCE, RESULT, document, run
+
+
+def changed(**changes):
+    return json.dumps(json.loads(RESULT.read_bytes()) | changes)
+
+
+def test_a_bound_that_was_proved_again_is_called_confirmed():
+    text = run("verify", RESULT).stdout
+    assert text.startswith("Valid noncontiguous schedule, frame length 3") and "confirmed here, so the frame is" in text
+
+
+def test_a_bound_that_was_not_proved_again_is_not_endorsed():
+    late = [block | {"start": block["start"] + 1} for block in json.loads(changed())["schedule"]]
+    false_claim = changed(schedule=late, frame_length=4, lower_bound=4)
+    text = run("verify", "-", stdin=false_claim).stdout
+    assert "bound of 4, and with it the status 'optimal', was not checked" in text and "is optimal" not in text
+    report = document("verify", "-", stdin=false_claim)
+    assert (report["claimed_lower_bound"], report["confirmed_lower_bound"]) == (4, 3)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"frame_length": 2}, "frame_length is 2, but the schedule's frame length is 3"),
+        ({"frame_length": 4, "lower_bound": 4}, "frame_length is 4"),
+        ({"lower_bound": 4}, "lower_bound is 4, above"),
+        ({"lower_bound": 2}, "status is 'optimal', but lower_bound is 2"),
+        ({"lower_bound": None}, "there is no lower_bound"),
+        ({"status": "feasible"}, "status is 'feasible'"),
+        ({"mode": "contiguous"}, "session 'a' is in 3 pieces"),
+        ({"schedule": []}, "session 'a' needs 3 slots but holds 0"),
+    ],
+)
+def test_a_failed_check_exits_1(changes, message):
+    assert message in run("verify", "-", stdin=changed(**changes), code=1).stdout
+
+
+def test_a_collision_in_json():
+    text = RESULT.read_text("utf-8").replace('"length": 2, "wavelengths": [1]', '"length": 2, "wavelengths": [0]')
+    report = document("verify", "-", stdin=text, code=1)
+    (fault,) = report["violations"]
+    assert not report["valid"]
+    assert [fault[key] for key in ("sessions", "link", "wavelength", "slot")] == [["a", "b"], 1, 0, 1]
+
+
+def test_another_program_needs_to_write_only_the_instance_and_the_schedule():
+    bare = {key: value for key, value in json.loads(changed()).items() if key in ("instance", "schedule", "mode")}
+    assert document("verify", "-", stdin=json.dumps(bare | {"seconds": None, "solver": {"name": "x"}}))["valid"]
+
+
+def test_bad_input_exits_2():
+    assert "an instance and not a result" in run("verify", INSTANCE, code=2).stderr
+    assert "frame_length must be a whole number" in run("verify", "-", stdin=changed(frame_length="3"), code=2).stderr
