@@ -1,0 +1,107 @@
+import json
+
+import pytest
+from typer.testing import CliRunner
+
+from tdmopt.cli import app
+from tdmopt.formats import read, write
+from tests.comparison import heuristics
+from tests.oracle import ring
+
+GRAHAM = ring(2, 2, [(0, 1, 1), (0, 1, 1), (0, 1, 2)])
+COMPARE = "compare ring.json --method list,rounds --workers 1"
+SWEEP = "sweep --nodes 4,5 --sessions 4 --seeds 2 --workers 1"
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write(GRAHAM, "ring.json")
+
+    def invoked(line, heuristic=None):
+        own = ["--heuristic", f"{heuristics.__name__}:{heuristic}"] if heuristic else []
+        return CliRunner().invoke(app, line.split() + own, catch_exceptions=False)
+
+    return invoked
+
+
+def test_compare_prints_a_table(run):
+    done = run(COMPARE)
+    assert done.exit_code == 0
+    assert "ring, contiguous: optimum 2, paper's bound 2" in done.stdout
+    assert ["list", "3", "1.500", "3", "yes"] in [line.split()[:5] for line in done.stdout.splitlines()]
+
+
+def test_json_is_alone_on_standard_output_even_if_a_heuristic_prints(run):
+    done = run(f"{COMPARE} --json", "chatty")
+    expected = {"instance": "ring", "mode": "contiguous", "method": "list", "frame_length": 3, "optimum": 2}
+    expected |= {"ratio": 1.5, "ratio_low": 1.5, "ratio_high": 1.5, "guarantee": 3, "holds": True}
+    assert expected.items() <= json.loads(done.stdout)["rows"][0].items()
+    assert "thinking" in done.stderr
+
+
+@pytest.mark.parametrize(("kind", "ending", "opening"), [("csv", "csv", "instance,mode,"), ("latex", "tex", "\\begin")])
+def test_other_formats_are_printed_and_saved_alike(run, tmp_path, kind, ending, opening):
+    done = run(f"{COMPARE} --format {kind} -o rows.{ending}")
+    assert done.stdout.startswith(opening)
+    assert done.stdout == (tmp_path / f"rows.{ending}").read_text()
+
+
+@pytest.mark.parametrize("heuristic", ["one_by_one", "raises"])
+def test_a_failed_check_exits_1_and_saves_the_instance(run, heuristic):
+    done = run(f"{COMPARE} --claim 1.5", heuristic)
+    assert done.exit_code == 1 and "counterexamples/ring.json" in done.stderr
+    assert read("counterexamples/ring.json").sessions == GRAHAM.sessions
+
+
+def test_a_saved_counterexample_never_replaces_another(run, tmp_path):
+    (tmp_path / "counterexamples").mkdir()
+    (tmp_path / "counterexamples" / "ring.json").write_text("mine")
+    assert "counterexamples/ring-2.json" in run(COMPARE, "raises").stderr
+    assert (tmp_path / "counterexamples" / "ring.json").read_text() == "mine"
+
+
+def test_a_finished_sweep_is_reported_on_without_its_settings(run, tmp_path):
+    first = run(f"{SWEEP} --json", "one_by_one")
+    assert first.exit_code == 0
+    assert json.loads(run("sweep --json").stdout) == json.loads(first.stdout)
+    assert "Contiguous optimum / non-contiguous optimum" in run("sweep --report page.html").stdout
+    assert "one_by_one" in (tmp_path / "page.html").read_text()
+
+
+def test_flags_override_the_toml_file(run, tmp_path):
+    (tmp_path / "grid.toml").write_text('nodes = 9\nsessions = 3\nrates = [[1, 2], "3"]\nseeds = 1\n')
+    rows = json.loads(run("sweep grid.toml --nodes 4 --workers 1 --json").stdout)["rows"]
+    assert {row["instance"] for row in rows} == {"random-n4-w2-f3-r1,2-s0", "random-n4-w2-f3-r3-s0"}
+
+
+def test_worst_case_saves_its_witness(run):
+    found = json.loads(run("worst-case --method list --wavelengths 2 --max-tries 300 --json -o worst.json").stdout)
+    assert found["ratio"] == found["frame_length"] / found["optimum"] > 1
+    assert read("worst.json").sessions == type(GRAHAM).from_dict(found["instance"]).sessions
+
+
+def test_worst_case_exits_1_on_a_false_claim(run):
+    done = run("worst-case --claim 2 --max-tries 100", "one_by_one")
+    assert done.exit_code == 1 and "The guarantee of 2 is broken" in done.stdout
+    assert len(read("counterexamples/one-by-one-worst-case.json").sessions) > 2
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("compare missing.json", "missing.json"),
+        (f"{COMPARE} -o rows.txt", "must end in .json"),
+        (f"{COMPARE} -o ring.json", "is also an input"),
+        (f"{COMPARE} --report nowhere/page.html", "does not exist"),
+        ("sweep", "give a grid"),
+        ("sweep ring.json", "not valid TOML"),
+        (f"{SWEEP} -o ring.json", "not written by tdmopt sweep"),
+        (f"{SWEEP} -o runs.csv", "JSON Lines"),
+        ("worst-case", "name either one method"),
+    ],
+)
+def test_bad_input_exits_2(run, line, message):
+    done = run(line)
+    assert done.exit_code == 2 and message in done.stderr
+    assert read("ring.json").sessions == GRAHAM.sessions
