@@ -1,4 +1,6 @@
 import itertools
+import re
+from pathlib import Path
 
 import pytest
 
@@ -63,3 +65,11 @@ def test_a_run_can_be_stopped_up_to_its_end(name):
     for last in (0, total // 2, total - 1):
         answers = iter([False] * last + [True])
         assert HEURISTICS[name].run(instance, answers.__next__) is None
+
+
+def test_the_table_of_theorems_names_real_functions_and_tests():
+    docs = Path(__file__).parents[2] / "docs"
+    links = re.findall(r"\[`(\w+)`\]\((\S+?\.py)\)", (docs / "paper.md").read_text("utf-8"))
+    assert len(links) >= 24
+    for name, file in links:
+        assert re.search(rf"^(def|class) {name}\(", (docs / file).read_text("utf-8"), re.MULTILINE), name

@@ -1,0 +1,53 @@
+"""Phrases that the explanations share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+
+from tdmopt.instance import Instance
+
+MOST_NAMED = 8
+
+
+def joined(items: Iterable[str], most: int = MOST_NAMED) -> str:
+    """A list in words: "a, b and c", or "a, b and 5 more"."""
+    words = list(items)
+    if len(words) > most:
+        words[most - 1 :] = [f"{len(words) - most + 1} more"]
+    return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
+
+
+def names(instance: Instance, sessions: Iterable[int]) -> str:
+    """Sessions, given by position, in words: "session a", or "sessions a, b and c"."""
+    ids = [instance.sessions[i].id for i in sessions]
+    return f"session{'' if len(ids) == 1 else 's'} {joined(ids)}"
+
+
+def span(noun: str, first: int, count: int) -> str:
+    """A run of numbers: "slot 4", or "slots 4–6"."""
+    return f"{noun} {first}" if count == 1 else f"{noun}s {first}–{first + count - 1}"
+
+
+def decimal(value: Fraction) -> str:
+    """A number to at most two decimals, marked if that is not exact."""
+    whole, hundredths = divmod(round(value * 100), 100)
+    digits = f"{whole}.{hundredths:02}".rstrip("0").rstrip(".")
+    return digits if (value * 100).denominator == 1 else f"about {digits}"
+
+
+def capital(text: str) -> str:
+    """The text with its first letter in upper case, and the rest as it was."""
+    return text[:1].upper() + text[1:]
+
+
+def uses(instance: Instance, session: int, link: int) -> bool:
+    """Whether a session's path has that link."""
+    first, hops = instance.arcs[session]
+    return (link - first) % len(instance.nodes) < hops
+
+
+def shared_link(instance: Instance, *sessions: int) -> int | None:
+    """A link that all the sessions use. If there is one, some path starts with one."""
+    firsts = dict.fromkeys(instance.arcs[i].first for i in sessions)
+    return next((link for link in firsts if all(uses(instance, i, link) for i in sessions)), None)

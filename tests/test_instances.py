@@ -1,0 +1,45 @@
+"""The shipped examples have the optima that instances/README.md states."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from tdmopt.bounds.paper import paper_bound
+from tdmopt.formats import read
+from tdmopt.heuristics import HEURISTICS, noncontained
+from tdmopt.schedule import MODES
+from tdmopt.solve import solve
+from tests.oracle import optimum, ring
+
+FOLDER = Path(__file__).parent.parent / "instances"
+ROWS = re.findall(r"^\| \[(.+?)\]\S+ \| (.+?) \| (.+?) \|", (FOLDER / "README.md").read_text("utf-8"), re.MULTILINE)
+
+
+def test_the_readme_lists_every_example():
+    assert sorted(name for name, _, _ in ROWS) == sorted(path.name for path in FOLDER.glob("*.json"))
+
+
+@pytest.mark.parametrize(
+    ("name", "mode", "cell"), [(name, *entry) for name, *cells in ROWS for entry in zip(MODES, cells, strict=True)]
+)
+def test_the_stated_optimum_and_bound(name, mode, cell):
+    instance, numbers = read(FOLDER / name), [int(number) for number in re.findall(r"\d+", cell)]
+    best, bound = numbers[0], numbers[-1]
+    result = solve(instance, mode=mode, workers=1)
+    assert (result.frame_length, result.status) == (best, "optimal")
+    assert paper_bound(instance, mode).value == bound
+    if bound < best:  # otherwise the verified schedule and the paper's bound are proof enough
+        assert optimum(instance, mode) == best
+
+
+def test_the_examples_for_list_scheduling():
+    assert noncontained(read(FOLDER / "lecture.json"))
+    assert HEURISTICS["list"].run(read(FOLDER / "list-trap.json")).frame_length == 5
+
+
+@pytest.mark.parametrize("size", [3, 5, 7, 9, 15])
+def test_all_pairs_on_an_odd_ring_need_n_squared_minus_1_over_8_colours(size):
+    arcs = [(node, (node + hops) % size, 1) for node in range(size) for hops in range(1, size // 2 + 1)]
+    result = solve(ring(size, 1, arcs), workers=1)
+    assert (result.frame_length, result.status) == ((size**2 - 1) // 8, "optimal")
