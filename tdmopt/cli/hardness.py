@@ -41,6 +41,7 @@ def sat(
     from tdmopt.hardness.sat import SatReduction, TooLarge, formula_stage
 
     given = None if assignment is None else _numbers(re.sub(r"^\s*v\s|(^|[\s,])0\s*$", "", assignment), "--assignment")
+    _protect(file, output)
     formula = read_dimacs(file)
     try:
         reduction = SatReduction(formula)
@@ -99,9 +100,17 @@ def wap(
     from tdmopt.hardness.wap import WapReduction
 
     given = None if assignment is None else _numbers(assignment, "--assignment")
+    _protect(file, output)
     reduction = WapReduction(load(file), frame_length=frame_length)
     settings = questions.Settings(output, plot, method, time_limit, workers, seed, as_json)
     questions.answer(questions.WAP, reduction, given, settings)
+
+
+def _protect(file: str, output: Path | None) -> None:
+    from tdmopt.cli.saving import refuse_to_overwrite
+
+    if output:
+        refuse_to_overwrite(file, output)
 
 
 def _numbers(text: str, place: str) -> list[int]:

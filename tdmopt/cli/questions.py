@@ -11,6 +11,7 @@ import typer
 
 from tdmopt.bounds.paper import paper_bound
 from tdmopt.cli.common import plain, print_json, tell
+from tdmopt.cli.live import live_progress
 from tdmopt.errors import Interrupted
 from tdmopt.formats import write
 from tdmopt.formats.notices import counted, listing
@@ -80,7 +81,7 @@ def answer(wording: Wording, reduction: Reduction[Any], given: Iterable[int] | N
         check_image_path(settings.plot)
     if settings.output:
         write(reduction.instance, settings.output)
-        tell(f"Saved the instance to {settings.output}.")
+        tell(f"Wrote {settings.output}")
     if not settings.as_json:
         _print_stages(reduction.stages)
         print(f"{wording.claim} exactly when a frame of {counted(reduction.threshold, 'slot')} exists.", flush=True)
@@ -95,7 +96,7 @@ def answer(wording: Wording, reduction: Reduction[Any], given: Iterable[int] | N
         _print_decision(wording, decision)
     if settings.plot:
         plot(decision.result, settings.plot)
-        tell(f"Drew the schedule in {settings.plot}.")
+        tell(f"Wrote {settings.plot}")
     if interrupted:
         raise KeyboardInterrupt
 
@@ -113,9 +114,14 @@ def give_up(wording: Wording, stage: Stage, cause: str, as_json: bool) -> None:
 
 
 def _solved(reduction: Reduction[Any], settings: Settings) -> Decision[Any]:
-    return reduction.decide(
-        method=settings.method, time_limit=settings.time_limit, workers=settings.workers, seed=settings.seed
-    )
+    with live_progress(settings.time_limit) as on_progress:
+        return reduction.decide(
+            method=settings.method,
+            time_limit=settings.time_limit,
+            workers=settings.workers,
+            seed=settings.seed,
+            on_progress=on_progress,
+        )
 
 
 def _mapped_forward(reduction: Reduction[Any], given: Iterable[int]) -> Decision[Any]:

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from tdmopt.bounds.bound import counted
-from tdmopt.errors import InputError
+from tdmopt.errors import InputError, Interrupted
 from tdmopt.instance import Instance
 from tdmopt.result import Progress, Result
 from tdmopt.schedule import Block, Schedule
+from tdmopt.solve import solve
 from tdmopt.verifier import verify
 
 Solution = TypeVar("Solution")
@@ -68,16 +69,34 @@ class Reduction(ABC, Generic[Solution]):
         self,
         *,
         method: str = "auto",
-        time_limit: float = 60,
+        time_limit: float | None = 60,
         workers: int | None = None,
         seed: int = 0,
-        on_progress: Callable[[Progress], None] | None = None,
+        on_progress: Callable[[Progress], object] | None = None,
     ) -> Decision[Solution]:
-        """Answer the question with `tdmopt.solve`, which sees the instance and nothing else."""
-        from tdmopt.solve import solve
+        """Answer the question with `tdmopt.solve`, which sees the instance and nothing else.
 
-        options: dict[str, Any] = {"method": method, "time_limit": time_limit, "workers": workers, "seed": seed}
-        return conclude(self, solve(self.instance, on_progress=on_progress, **options))
+        It stops once the answer is known, which may be before the optimum is.
+        """
+        settled = False
+
+        def watch(progress: Progress) -> None:
+            nonlocal settled
+            if on_progress is not None:
+                on_progress(progress)
+            settled = not progress.lower_bound <= self.threshold < progress.frame_length
+            if settled:
+                raise KeyboardInterrupt  # solve hands back its best result, as it does on Ctrl-C
+
+        try:
+            result = solve(
+                self.instance, method=method, time_limit=time_limit, workers=workers, seed=seed, on_progress=watch
+            )
+        except Interrupted as stop:
+            if not settled:
+                raise
+            result = stop.result
+        return conclude(self, result)
 
     def _checked(self, schedule: Schedule) -> Schedule:
         if faults := verify(self.instance, schedule):

@@ -39,7 +39,7 @@ class BoxLabel(Text):
 
     def draw(self, renderer: RendererBase) -> None:
         room = self._box.transformed(self.get_transform())
-        padding = cast(float, renderer.points_to_pixels(0.6))
+        padding = cast(float, renderer.points_to_pixels(0.9))
         for size in (9, 7.5, 6):
             self.set(fontsize=size, rotation=0)
             needed = self.get_window_extent(renderer).padded(padding)
@@ -110,7 +110,8 @@ def set_link_axis(axes: Axes, instance: Instance, inches: float) -> None:
 def set_slot_axis(axes: Axes, slots: int, inches: float, margin: float) -> None:
     """Count whole slots along the axis, up to `slots` and a share `margin` beyond."""
     axes.set_xlim(0, max(slots, 1) * (1 + margin))
-    axes.xaxis.set_major_locator(MaxNLocator(max(2, int(inches / 0.5)), integer=True, steps=[1, 2, 4, 5, 10]))
+    spacing = 0.3 if slots < 100 else 0.5  # inches
+    axes.xaxis.set_major_locator(MaxNLocator(max(2, int(inches / spacing)), integer=True, steps=[1, 2, 4, 5, 10]))
     axes.xaxis.set_major_formatter(EngFormatter(sep="") if slots >= 10_000 else StrMethodFormatter("{x:.0f}"))
     axes.tick_params(axis="x", labelsize=8)
 
