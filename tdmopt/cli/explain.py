@@ -51,7 +51,7 @@ def command(
     html: Annotated[
         Path | None, typer.Option("--html", metavar="PAGE", help="Write a self-contained page with a step slider.")
     ] = None,
-    time_limit: TimeLimitOption = 10,
+    time_limit: TimeLimitOption = 60,
     workers: WorkersOption = None,
     seed: SeedOption = 0,
     as_json: JsonOption = False,

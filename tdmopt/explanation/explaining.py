@@ -29,7 +29,7 @@ def explain(
     *,
     mode: Mode | None = None,
     method: str = "auto",
-    time_limit: float = 10,
+    time_limit: float = 60,
     workers: int | None = None,
     seed: int = 0,
 ) -> Explanation:

@@ -18,7 +18,7 @@ INSTANCES = Path(__file__).parents[2] / "instances"
 
 
 def explained(name, **settings):
-    return explain(read(INSTANCES / f"{name}.json"), workers=1, time_limit=60, **settings)
+    return explain(read(INSTANCES / f"{name}.json"), workers=1, **settings)
 
 
 @pytest.mark.parametrize(
