@@ -15,7 +15,7 @@ from matplotlib.text import Text
 from matplotlib.ticker import EngFormatter, MaxNLocator, StrMethodFormatter
 from matplotlib.transforms import Bbox
 
-from tdmopt.bounds.bound import counted
+from tdmopt.formats.notices import counted
 from tdmopt.instance import Instance
 from tdmopt.plots import style
 

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from tdmopt.bounds.bound import counted
+from tdmopt.formats.notices import counted
 from tdmopt.instance import Instance
 from tdmopt.plots import canvas, style
 from tdmopt.result import Result

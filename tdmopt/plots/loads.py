@@ -8,7 +8,8 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from tdmopt.bounds.bound import ceil_div, counted
+from tdmopt.bounds.bound import ceil_div
+from tdmopt.formats.notices import counted
 from tdmopt.instance import Instance
 from tdmopt.plots import canvas, style
 from tdmopt.result import Result
@@ -28,7 +29,7 @@ def draw(instance: Instance, result: Result | None) -> Figure:
     _draw_bars(axes, instance)
     legend: list[Artist] = [Patch(color=style.VERMILION, label="heaviest link")] if peak else []
     if result is not None and offered:
-        capacity = f"capacity: {counted(lanes, 'wavelength')} × {result.frame_length:,} slots"
+        capacity = f"capacity: {counted(lanes, 'wavelength')} × {counted(result.frame_length, 'slot')}"
         legend.append(axes.axvline(offered, color=style.INK, linestyle="--", label=capacity))
     canvas.add_heading(
         figure,
@@ -53,3 +54,5 @@ def _draw_bars(axes: Axes, instance: Instance) -> None:
             axes.annotate(
                 f"{load:,}", (load, link + 0.5), (4, 0), textcoords="offset points", va="center", bbox=backing
             )
+    else:  # the heaviest bar may be thinner than a pixel
+        axes.hlines(loads.index(peak) + 0.5, 0, peak, color=style.VERMILION, linewidth=1.5)

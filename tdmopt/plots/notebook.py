@@ -6,7 +6,7 @@ import base64
 import html
 from collections.abc import Iterable, Sequence
 
-from tdmopt.bounds.bound import counted
+from tdmopt.formats.notices import counted
 from tdmopt.instance import Instance
 from tdmopt.plots import plot, style
 from tdmopt.result import Result

@@ -11,7 +11,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike, NDArray
 
-from tdmopt.bounds.bound import counted
+from tdmopt.formats.notices import counted
 from tdmopt.instance import Instance
 from tdmopt.plots import canvas, style
 

@@ -13,8 +13,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.transforms import Bbox
 
-from tdmopt.bounds.bound import counted
 from tdmopt.errors import InputError, shown
+from tdmopt.formats.notices import counted
 from tdmopt.plots import canvas, style
 from tdmopt.result import Result
 
@@ -63,7 +63,7 @@ def draw(result: Result) -> Figure:
     canvas.add_heading(
         figure,
         instance,
-        f"frame of {result.frame_length:,} slot{'' if result.frame_length == 1 else 's'}, {verdict}",
+        f"frame of {counted(result.frame_length, 'slot')}, {verdict}",
         counted(len(instance.sessions), "session"),
         result.mode,
         f"{result.utilisation:.0%} of the capacity in use",

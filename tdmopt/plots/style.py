@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tdmopt.errors import InputError, shown
+from tdmopt.formats.atomic import check_writable, write_atomically
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -138,8 +139,6 @@ def image_bytes(figure: Figure, image_format: str, *, dpi: int = 150) -> bytes:
 
 def check_image_path(path: str | os.PathLike[str]) -> str:
     """Return the format that `path` asks for, or raise `InputError` if no picture can be saved there."""
-    from tdmopt.formats.atomic import check_writable
-
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"a picture's path must be a file name, not {shown(path)}")
     image_format = Path(path).suffix.lower().removeprefix(".")
@@ -151,6 +150,4 @@ def check_image_path(path: str | os.PathLike[str]) -> str:
 
 def save(figure: Figure, path: str | os.PathLike[str], *, dpi: int = 150) -> None:
     """Write the figure atomically, in the format that the name's ending asks for."""
-    from tdmopt.formats.atomic import write_atomically
-
     write_atomically(path, image_bytes(figure, check_image_path(path), dpi=dpi))

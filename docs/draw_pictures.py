@@ -1,0 +1,71 @@
+"""Redraws the pictures of the README, hardness.md and pictures.md. Run it as `python docs/draw_pictures.py`."""
+
+import io
+import itertools
+from pathlib import Path
+
+from matplotlib.figure import Figure
+from PIL import Image
+
+from tdmopt import Instance, Result, Session, solve
+from tdmopt.formats import read
+from tdmopt.hardness import Formula, PartitionReduction, SatReduction, read_dimacs
+from tdmopt.hardness.paths import Gadgets
+from tdmopt.plots import plot, style
+
+ROOT = Path(__file__).parent.parent
+PLACES = {
+    **{"sx2": (0, 4.5), "¬x2.0": (1.5, 5), "x2.0": (1, 4), "x2.1": (2, 4), "tx2": (3, 4.5)},
+    **{"sC1": (0.4, 3.25), "tC1": (2.6, 3.25), "sC2": (0.4, 0.75), "tC2": (2.6, 0.75)},
+    **{"sx1": (0, 2), "x1.0": (1, 2.5), "x1.1": (2, 2.5), "¬x1.0": (1, 1.5), "¬x1.1": (2, 1.5), "tx1": (3, 2)},
+}
+"""Where the worked example's vertices go, so that no edges cross."""
+
+
+def paths_picture(formula: Formula, assignment: tuple[int, ...]) -> Figure:
+    """The worked example's graph, with each path in the colour that its demand has in the schedule."""
+    gadgets = Gadgets(formula)
+    network, routing = gadgets.network(), gadgets.routing(assignment)
+    fills = {
+        edge: style.colour(k) for k, name in enumerate(network.demands) for edge in itertools.pairwise(routing[name])
+    }
+    with style.house_style():
+        figure = style.new_figure(6.5, 4)
+        axes = figure.add_subplot(xlim=(-0.2, 3.2), ylim=(0.5, 5.25), frame_on=False, xticks=[], yticks=[])
+        for name, (tail, head) in network.edges.items():
+            look = {"color": fills[tail, head], "linewidth": 3} if (tail, head) in fills else {"color": style.GREY}
+            arrow = {"arrowstyle": "-|>", "shrinkA": 18, "shrinkB": 20, **look}
+            axes.annotate("", PLACES[head], PLACES[tail], arrowprops=arrow)
+            x, y = ((a + b) / 2 for a, b in zip(PLACES[tail], PLACES[head], strict=True))
+            axes.text(x, y + 0.13, name, ha="center", size=8, color=style.MUTED)
+        for vertex, (x, y) in PLACES.items():
+            axes.text(x, y, vertex, ha="center", va="center", bbox={"boxstyle": "round", "facecolor": "white"})
+    return figure
+
+
+def solved(instance: Instance) -> Result:
+    return solve(instance, workers=1)
+
+
+def main() -> None:
+    metro = solved(read(ROOT / "instances" / "metro.json"))
+    formula = read_dimacs(ROOT / "instances" / "cnf" / "two-clauses.cnf")
+    sat = SatReduction(formula).decide(workers=1)
+    five = Instance(5, 1, [Session(k, (k + 2) % 5, id="abcde"[k]) for k in range(5)])
+    figures = {
+        "metro": plot(metro),
+        "metro-loads": plot(metro, kind="loads"),
+        "five-ring": plot(five),
+        "five-conflicts": plot(five, kind="conflicts"),
+        "sat-paths": paths_picture(formula, sat.solution),
+        "sat-ring": plot(sat.result.instance),
+        "sat-schedule": plot(sat.result),
+        "partition": plot(solved(PartitionReduction([3, 1, 1, 2, 2, 1]).instance)),
+    }
+    for name, figure in figures.items():
+        image = Image.open(io.BytesIO(style.image_bytes(figure, "png", dpi=130 if name == "metro" else 90)))
+        image.convert("RGB").quantize(256).save(ROOT / "docs" / "images" / f"{name}.png", optimize=True)
+
+
+if __name__ == "__main__":
+    main()
