@@ -28,6 +28,24 @@ def random_instance(seed, sessions=7, slots=5, wavelengths=3, nodes=7, topology=
     return ring(size, rng.randint(1, wavelengths), arcs, topology)
 
 
+@functools.cache
+def above_the_bound(count, mode, slots):
+    """The first `count` seeded instances whose optimum exceeds the paper's lower bound."""
+
+    def is_above(instance):
+        longest = max(s.slots for s in instance.sessions) if mode == "contiguous" else 0
+        return optimum(instance, mode) > max(longest, -(-max(instance.loads) // instance.wavelengths))
+
+    def winding(seed):
+        rng = random.Random(seed)
+        size = rng.randint(4, 8)
+        starts = rng.choices(range(size), k=rng.randint(4, 6))
+        arcs = [(a, (a + rng.randint(2, size // 2 + 1)) % size, rng.randint(1, slots)) for a in starts]
+        return ring(size, rng.randint(1, 3), arcs)
+
+    return list(itertools.islice(filter(is_above, map(winding, itertools.count())), count))
+
+
 def paths(instance):
     """The set of links of each session."""
     size, found = len(instance.nodes), []
@@ -54,12 +72,15 @@ def _contiguous(links, slots, wavelengths):
     @functools.cache
     def alone(members):
         best = sum(slots[i] for i in members)
+        heaviest = max((sum(slots[j] for j in members if e in links[j]) for i in members for e in links[i]), default=0)
 
         def stack(left, ends, last):
             nonlocal best
             if not left:
                 best = max(ends.values(), default=0)
             for i in left:
+                if best == heaviest:
+                    return
                 start = max((end for j, end in ends.items() if links[i] & links[j]), default=0)
                 if (start, i) > last and max(start + slots[i], 0, *ends.values()) < best:
                     stack(left - {i}, {**ends, i: start + slots[i]}, (start, i))
@@ -73,7 +94,11 @@ def _contiguous(links, slots, wavelengths):
             return alone(members)
         head, *rest = members
         groups = (frozenset((head, *group)) for k in range(len(members)) for group in itertools.combinations(rest, k))
-        return min(max(alone(group), shared(members - group, lanes - 1)) for group in groups)
+        best = sum(slots[i] for i in members)
+        for group in groups:
+            if alone(group) < best:
+                best = min(best, max(alone(group), shared(members - group, lanes - 1)))
+        return best
 
     return shared(frozenset(range(len(slots))), wavelengths)
 

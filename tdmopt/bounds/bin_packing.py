@@ -32,7 +32,7 @@ def bin_packing_bounds(bracket: Bracket, cliques: list[Ints]) -> Task:
                 continue
             reason = (
                 f"These {len(clique)} sessions conflict in pairs. A bin-packing linear program, checked in exact "
-                f"arithmetic, shows that in a frame of {counted(frame, 'slot')} they need at least {needed} wavelengths."
+                f"arithmetic, shows that in a frame of {counted(frame, 'slot')} they need {needed} wavelengths."
             )
             bracket.prove(Bound(frame + 1, "bin packing", reason, tuple(clique.tolist())))
             stride *= 4

@@ -52,9 +52,12 @@ def crowding_bound(slots: Ints, wavelengths: int) -> Bound:
     load = total[longest] - total[longest - held]
     values = -(-load // lanes)
     k, crowded, many, need, value = (int(column[values.argmax()]) for column in (longest, lanes, held, load, values))
+    who, average = (
+        ("one wavelength", "") if crowded == 1 else (f"some {crowded}", f", and ⌈{need}/{crowded}⌉ = {value}")
+    )
     reason = (
-        f"However the {k} longest are shared among {counted(wavelengths, 'wavelength')}, some {crowded} must hold "
-        f"{many} of them. The shortest {many} need {counted(need, 'slot')}, and ⌈{need}/{crowded}⌉ = {value}."
+        f"However the {k} longest are shared among {counted(wavelengths, 'wavelength')}, {who} must hold "
+        f"{many} of them. Even the shortest {many} need {counted(need, 'slot')}{average}."
     )
     return Bound(value, "bin packing", reason)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Callable, Iterable
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -38,7 +39,7 @@ class Cover:
         self.cost = 0.0
         self._known: set[Pattern] = set()
         self._optimal = highspy.HighsModelStatus.kOptimal
-        self._lp = highspy.Highs()
+        self._lp: Any = highspy.Highs()
         self._lp.silent()
         self._lp.setOptionValue("presolve", "off")
         self._lp.setOptionValue("simplex_iteration_limit", 2000)

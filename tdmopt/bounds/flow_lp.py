@@ -1,4 +1,4 @@
-"""The colour-flow LP, solved by column generation. It bounds both modes, as a contiguous schedule is a colouring too."""
+"""The colour-flow LP, solved by column generation. It bounds both modes: any schedule is a colouring."""
 
 from __future__ import annotations
 

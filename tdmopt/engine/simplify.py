@@ -16,18 +16,22 @@ def simplify(instance: Instance, mode: Mode) -> list[Part]:
     """The instance's independent parts, each with no needless link and no common factor in its slots."""
     if not instance.sessions:
         return []
-    return [_in_largest_unit(part) for part in _components(without_needless_links(as_part(instance, mode)))]
+    return [_in_largest_unit(part) for part in _components(_without_needless_links(_as_part(instance, mode)))]
 
 
-def as_part(instance: Instance, mode: Mode) -> Part:
-    """The whole instance, unchanged."""
+def as_one_part(instance: Instance, mode: Mode) -> Part:
+    """The instance simplified but not split, so that its sessions keep their positions."""
+    return _in_largest_unit(_without_needless_links(_as_part(instance, mode)))
+
+
+def _as_part(instance: Instance, mode: Mode) -> Part:
     first, hops = np.fromiter(itertools.chain.from_iterable(instance.arcs), np.int64).reshape(-1, 2).T.copy()
     slots = ints([session.slots for session in instance.sessions])
     contiguous = mode == "contiguous"
     return Part(len(instance.nodes), instance.wavelengths, first, hops, slots, contiguous, np.arange(len(slots)))
 
 
-def without_needless_links(part: Part) -> Part:
+def _without_needless_links(part: Part) -> Part:
     """Keep a link only if a session ends with it and another has begun since the last such end.
 
     Where two paths overlap, the overlap starts with a beginning and finishes with an end, so it holds

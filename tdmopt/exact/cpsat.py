@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
 from typing import Any
 
 from ortools.sat.python import cp_model
@@ -57,6 +58,11 @@ class CpSat:
         """Give every variable a starting value."""
         for variable, value in self.formulation.values(packing):
             self.model.add_hint(variable, value)
+
+    def write(self, path: Path, unit: int) -> None:
+        """Save the model as text, with the objective in the instance's slots."""
+        self.model.minimize(unit * self.formulation.frame)
+        path.write_text(str(self.model.proto))
 
 
 class _Solutions(cp_model.CpSolverSolutionCallback):

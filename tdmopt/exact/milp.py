@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import math
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import Any
 
 import highspy
@@ -35,6 +36,11 @@ class Milp:
     def require(self, name: str, constraint: Any) -> None:
         """Add a linear constraint."""
         self.problem += constraint, name
+
+    def write(self, path: Path, unit: int) -> None:
+        """Save the model as LP or MPS, with the objective in the instance's slots."""
+        self.problem.setObjective(unit * self.formulation.frame)
+        (self.problem.writeLP if path.suffix == ".lp" else self.problem.writeMPS)(str(path))
 
 
 class _Highs(pulp.HiGHS):

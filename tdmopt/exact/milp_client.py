@@ -1,4 +1,4 @@
-"""Runs MILP solves in a child process, because HiGHS can overrun its time limit by minutes and a thread cannot be killed."""
+"""Runs MILP solves in a child process: HiGHS can overrun its limit by minutes, and a thread cannot be killed."""
 
 from __future__ import annotations
 

@@ -22,7 +22,8 @@ _told = threading.Event()
 
 def helper(function: F) -> F:
     """Compile a function that only kernels call."""
-    return cast(F, numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(function))
+    options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}  # less to compile
+    return cast(F, numba.njit(error_model="numpy", **options)(function))
 
 
 def kernel(signature: str) -> Callable[[F], F]:

@@ -228,7 +228,8 @@ def fill(
     line, choices = np.empty((6, links + 1), np.int64), np.empty((count + 1, 3), np.int64)
     for k in range(count):
         orders[k], releases[k] = k, 0
-    at, size = np.int64(0), count  # where the current level starts, and how many sessions are unplaced
+    size = count  # how many sessions are unplaced
+    at = count - size  # where their level starts; a literal 0 would make Numba compile `_place` twice
     for step in range(steps):
         if size == 0 or halt[0]:
             return (UNDECIDED if size else PACKED), step
