@@ -56,7 +56,7 @@ def sat(
 
 @app.command(context_settings={"ignore_unknown_options": True})
 def partition(
-    numbers: Annotated[list[str], typer.Argument(metavar="NUMBER...", help="Whole numbers, such as 3 1 1 2 2 1.")],
+    numbers: Annotated[list[str], typer.Argument(metavar="NUMBER", help="Whole numbers, such as 3 1 1 2 2 1.")],
     half: Annotated[str | None, typer.Option(metavar="NUMBERS", help=f'Map a half such as "3 2" {_FORWARD}')] = None,
     output: SaveOption = None,
     plot: PlotOption = None,
