@@ -22,7 +22,8 @@ class CutRing:
 
     def __init__(self, part: Part, cut: int | None = None) -> None:
         self.part, self.size = part, part.links
-        first = (part.first - (fewest_sources(part) if cut is None else cut)) % self.size
+        self.cut = fewest_sources(part) if cut is None else cut
+        first = (part.first - self.cut) % self.size
         first[part.hops == self.size] = 0
         keys, self.arc_of = np.unique(first * (self.size + 1) + part.hops, return_inverse=True)
         begin, hops = np.divmod(keys, self.size + 1)

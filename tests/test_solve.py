@@ -75,7 +75,7 @@ def test_one_worker_and_a_seed_repeat(family, mode):
     assert first.status == "optimal"
     assert first.schedule == second.schedule
     assert [(p.frame_length, p.source) for p in runs[0]] == [(p.frame_length, p.source) for p in runs[1]]
-    assert runs[0][-1].source not in ("first fit", "colour sweep"), "the case must need the searches"
+    assert runs[0][-1].source not in ("longest first", "first fit", "colour sweep"), "the case must need the searches"
 
 
 def test_progress_only_improves_and_ends_at_the_result():
@@ -89,7 +89,7 @@ def test_progress_only_improves_and_ends_at_the_result():
 
 def test_ctrl_c_carries_the_best_so_far():
     def interrupt(progress):
-        if progress.source == "first fit":
+        if progress.source == "longest first":
             raise KeyboardInterrupt
 
     instance = generate("planted", nodes=12, wavelengths=3, sessions=100)

@@ -46,13 +46,13 @@ def solve_cover(cover: Cover, bracket: Bracket, pitch: int = 1) -> Generator[flo
 
 
 def flow_bounds(bracket: Bracket) -> Task:
-    """Bound a contiguous part by the LP, and then by the LP for the marks of some grids (see `grid_bound`)."""
+    """Bound a part by the LP and then, in contiguous mode, by the LP for the marks of some grids (see `grid_bound`)."""
     part, ring = bracket.part, CutRing(bracket.part)
     cover = colour_cover(ring, bracket)
     if cover is None:
         return
     yield from solve_cover(cover, bracket)
-    sizes = np.unique(part.slots[part.slots > 1])[::-1].tolist()
+    sizes = np.unique(part.slots[part.slots > 1])[::-1].tolist() if part.contiguous else []
     for pitch in sizes[:_MOST_PITCHES]:
         marks = np.zeros_like(ring.demand)
         np.add.at(marks, ring.arc_of, part.slots // pitch)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+
 from tdmopt.bounds.clique import clique_bound
 from tdmopt.bounds.counting import counting_bounds
 from tdmopt.cut_ring import CutRing
@@ -10,7 +12,7 @@ from tdmopt.engine.translate import to_packings
 from tdmopt.heuristics import HEURISTICS
 from tdmopt.instance import Instance
 from tdmopt.schedule import Mode, Schedule
-from tdmopt.search.greedy import colour_sweep, first_fit_rounds
+from tdmopt.search.greedy import colour_sweep, first_fit_rounds, longest_first
 
 
 def construct(bracket: Bracket) -> None:
@@ -21,10 +23,10 @@ def construct(bracket: Bracket) -> None:
         if layers := colour_sweep(ring, bracket.done):
             bracket.offer(ring.packing(layers), "colour sweep")
         return
-    for packing in first_fit_rounds(part, lambda: bracket.goal):
+    if packing := longest_first(part, bracket.done):
+        bracket.offer(packing, "longest first")
+    for packing in itertools.takewhile(lambda _: not bracket.done(), first_fit_rounds(part, lambda: bracket.goal)):
         bracket.offer(packing, "first fit")
-        if bracket.done():
-            return
 
 
 def count(bracket: Bracket) -> None:

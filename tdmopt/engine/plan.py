@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterator
 
@@ -49,6 +50,8 @@ def _everything(bracket: Bracket, options: Options, solver_threads: int) -> Iter
     if _buildable(bracket, "CP-SAT") and (size := model_size(part, "CP-SAT")) <= _USEFUL_MODEL:
         share = min(1.0, math.sqrt(_SMALL_MODEL / size))
         yield Job("CP-SAT", bracket, _cpsat(bracket, options, solver_threads, 0.25), share, delay=0.3 / share)
+        if part.is_colouring:
+            yield Job("CP-SAT", bracket, _cpsat_at_goal(bracket, options, solver_threads), delay=0.15)
 
 
 def _searches(bracket: Bracket, options: Options, delay: float = 0) -> Iterator[Job]:
@@ -79,6 +82,15 @@ def _cpsat(bracket: Bracket, options: Options, threads: int, effort: float) -> T
         solve_with_cpsat(bracket, workers=threads, seed=seed, effort=effort, hint=warm, cliques=cliques)
         yield 2 * effort
         effort, seed = 2 * effort, seed + 1
+
+
+def _cpsat_at_goal(bracket: Bracket, options: Options, threads: int) -> Task:
+    from tdmopt.exact.cpsat import decide_with_cpsat
+
+    for turn in itertools.count():
+        effort = 0.25 * 2.0 ** min(turn, 100)
+        decide_with_cpsat(bracket, workers=threads, seed=options.seed + turn, effort=effort)
+        yield 2 * effort
 
 
 def _milp(bracket: Bracket, options: Options, threads: int, effort: float) -> Task:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
@@ -82,31 +83,53 @@ def solve_with_cpsat(
 
     The model always admits the best known schedule, so "infeasible" can only be a fault in the solver.
     """
-    best = bracket.packing
-    try:
-        built = CpSat(bracket.part, min(bracket.goal, best.frame), best.frame, cliques, bracket.done)
-    except OutOfTime:
-        return
-    if hint:
-        built.hint(best)
-    solver = _solver(workers, seed, effort)
+    best, solver = bracket.packing, _solver(workers, seed, effort)
     solver.best_bound_callback = lambda bound: _prove(bracket, bound)
+    with contextlib.suppress(OutOfTime):
+        built = CpSat(bracket.part, min(bracket.goal, best.frame), best.frame, cliques, bracket.done)
+        if hint:
+            built.hint(best)
+        status = _run(solver, built, bracket, bracket.done)
+        if status == cp_model.INFEASIBLE:
+            raise RuntimeError("it answered INFEASIBLE for a model with a known solution")
+        if status != cp_model.UNKNOWN:
+            _prove(bracket, solver.best_objective_bound)
+
+
+def decide_with_cpsat(bracket: Bracket, *, workers: int, seed: int, effort: float) -> None:
+    """Ask only whether the lower bound can be met. Where links are full, that leaves propagation far more to use.
+
+    Here "infeasible" is a proof, so presolve, which has been known to give that answer wrongly, is off.
+    """
+    frame, solver = bracket.goal, _solver(workers, seed, effort)
+    solver.parameters.cp_model_presolve = False
+    solver.parameters.linearization_level = 0
+
+    def obsolete() -> bool:
+        return bracket.done() or bracket.goal > frame
+
+    with contextlib.suppress(OutOfTime):
+        if _run(solver, CpSat(bracket.part, frame, frame, stop=obsolete), bracket, obsolete) == cp_model.INFEASIBLE:
+            _prove(bracket, frame + 1)
+
+
+def _run(solver: cp_model.CpSolver, built: CpSat, bracket: Bracket, stop: Callable[[], bool]) -> Any:
+    """Solve, offering each solution to the bracket, until the solver ends or `stop()` turns true."""
     finished = threading.Event()
 
-    def stop_when_done() -> None:
+    def watch() -> None:
         while not finished.wait(_POLL_SECONDS):
-            if bracket.done():
+            if stop():
                 solver.stop_search()
 
-    threading.Thread(target=stop_when_done, name="tdmopt", daemon=True).start()
+    threading.Thread(target=watch, name="tdmopt", daemon=True).start()
     try:
         status = solver.solve(built.model, _Solutions(built.formulation, bracket))
     finally:
         finished.set()
-    if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        _prove(bracket, solver.best_objective_bound)
-    elif status != cp_model.UNKNOWN:
-        raise RuntimeError(f"it answered {solver.status_name(status)} for a model with a known solution")
+    if status == cp_model.MODEL_INVALID:
+        raise RuntimeError(f"it refused the model: {built.model.validate()[:200]}")
+    return status
 
 
 def _prove(bracket: Bracket, bound: float) -> None:
@@ -124,6 +147,4 @@ def _solver(workers: int, seed: int, effort: float) -> cp_model.CpSolver:
     settings.catch_sigint_signal = False  # its handler aborts the process
     settings.symmetry_level = 0  # the models break symmetry themselves, in a way that keeps the hint valid
     settings.absolute_gap_limit = 0
-    if workers == 1:
-        settings.linearization_level = 1
     return solver

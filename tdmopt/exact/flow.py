@@ -50,6 +50,7 @@ class FlowModel:
             self._add_variables(commodity, sum(self._demand[arc] for arc in commodity.crossing) or most_free)
             self._conserve_flow(commodity)
         self._meet_demands()
+        self._share_idle_colours(np.roll(part.loads, -ring.cut).tolist())
         backend.require("colours_fit", part.wavelengths * self.frame - self._free >= self._crossing_slots)
 
     def _add_variables(self, commodity: _Commodity, most: int) -> None:
@@ -79,6 +80,12 @@ class FlowModel:
         for arc in np.flatnonzero(~self._ring.crossing).tolist():
             carried = self._backend.total(c.flow[arc] for c in self._commodities if arc in c.flow)
             self._backend.require(f"demand_{self._tail[arc]}_{self._head[arc]}", carried == self._demand[arc])
+
+    def _share_idle_colours(self, loads: list[int]) -> None:
+        """Implied by the rest, but it lets propagation see at once that a full link leaves no colour idle."""
+        for link, load in enumerate(loads):
+            idle = self._backend.total(c.idle[link] for c in self._commodities if link in c.idle)
+            self._backend.require(f"spare_{link}", idle - self._free == self._crossing_slots - load)
 
     def values(self, packing: Packing) -> Iterator[tuple[Variable, int]]:
         """Trace each of the packing's colours as a path."""

@@ -35,16 +35,24 @@ def list_factor(instance: Instance) -> int:
 
 
 def list_schedule(instance: Instance, watch: Watch) -> Schedule:
-    """Figure 1: whenever a wavelength frees some links, start every session that fits, in input order.
+    """The schedule of Figure 1, for the sessions in input order."""
+    sessions = instance.sessions
+    places = list_places(instance.arcs, [s.slots for s in sessions], len(instance.nodes), instance.wavelengths, watch)
+    return Schedule(Block(session.id, s, session.slots, (k,)) for session, (s, k) in zip(sessions, places, strict=True))
+
+
+def list_places(
+    arcs: Sequence[Arc], slots: Sequence[int], size: int, wavelength_count: int, watch: Watch
+) -> list[tuple[int, int]]:
+    """Figure 1: whenever a wavelength frees some links, start every session that fits. Returns each one's (s, k).
 
     Ties between pairs ⟨k, s⟩ go to the lowest wavelength. The result is exactly the figure's. But where the
     figure scans the whole list, this searches only the gaps that have just opened, since nothing fitted the
     others before. That makes O(|F|) searches of `Waiting` in place of O(|F|²) tests.
     """
-    sessions, arcs, size = instance.sessions, instance.arcs, len(instance.nodes)
     waiting = Waiting(arcs, size, watch)
-    wavelengths = [_Wavelength(arcs, size) for _ in range(min(instance.wavelengths, len(sessions)))]
-    blocks: dict[int, Block] = {}
+    wavelengths = [_Wavelength(arcs, size) for _ in range(min(wavelength_count, len(arcs)))]
+    places = [(0, 0)] * len(arcs)
     # The figure's set A, as a heap of (s, k) and the sessions that end at each. Slot 0 stands for lines 1–9.
     pairs = [(0, k) for k in range(len(wavelengths))]
     ending: dict[tuple[int, int], list[int]] = {pair: [] for pair in pairs}
@@ -57,14 +65,14 @@ def list_schedule(instance: Instance, watch: Watch) -> Schedule:
         for i in wavelengths[k].refill(ended, waiting):  # lines 13–14
             watch.tick()
             started.append(i)
-            blocks[i] = Block(sessions[i].id, s, sessions[i].slots, (k,))  # line 15
-            pair = (s + sessions[i].slots, k)
+            places[i] = (s, k)  # line 15
+            pair = (s + slots[i], k)
             if pair not in ending:
                 heapq.heappush(pairs, pair)  # line 16
             ending.setdefault(pair, []).append(i)
         if watch.steps is not None:
             watch.steps.append(Event(k, s, sorted(ended), sorted(started)))
-    return Schedule(blocks[i] for i in range(len(sessions)))
+    return places
 
 
 class _Wavelength:

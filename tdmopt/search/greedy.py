@@ -8,6 +8,9 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from tdmopt.cut_ring import CutRing, Layer
+from tdmopt.heuristics.list_scheduling import list_places
+from tdmopt.heuristics.watch import Stopped, Watch
+from tdmopt.instance import Arc
 from tdmopt.part import Packing, Part
 
 _FIRST_FIT_STEPS = 40_000
@@ -22,6 +25,18 @@ def end_to_end(part: Part) -> Packing:
     grid = np.r_[part.slots[rank], np.zeros(-len(part) % part.wavelengths, np.int64)].reshape(-1, part.wavelengths)
     place = np.argsort(rank)
     return Packing.whole(part, place % part.wavelengths, (grid.cumsum(axis=0) - grid).ravel()[place])
+
+
+def longest_first(part: Part, stop: Callable[[], bool]) -> Packing | None:
+    """List scheduling with the longest paths first, which leaves the short ones to fill gaps. None if stopped."""
+    order = np.lexsort((-part.slots, -part.hops))
+    arcs = list(map(Arc, part.first[order].tolist(), part.hops[order].tolist()))
+    try:
+        places = list_places(arcs, part.slots[order].tolist(), part.links, part.wavelengths, Watch(stop))
+    except Stopped:
+        return None
+    start, wavelength = np.array(places)[np.argsort(order)].T
+    return Packing.whole(part, wavelength, start)
 
 
 def first_fit(part: Part, order: Sequence[int], rivals: Sequence[Sequence[int]]) -> Packing:

@@ -3,7 +3,8 @@
 import pytest
 
 import tdmopt
-from tdmopt.exact.cpsat import solve_with_cpsat
+from tdmopt.bounds.paper import paper_bound
+from tdmopt.exact.cpsat import decide_with_cpsat, solve_with_cpsat
 from tdmopt.exact.milp_client import solve_with_milp
 from tests.driving import bracket_for, checked_frame
 from tests.oracle import above_the_bound, optimum, random_instance, ring
@@ -36,6 +37,18 @@ def test_a_bare_solve_uses_only_the_paper_and_the_model(method, variant):
         result = tdmopt.solve(instance, mode, method, workers=1, warm_start=False)
         assert (result.status, result.frame_length, result.notes) == ("optimal", optimum(instance, mode), ())
         assert result.bound_source == {"cpsat": "CP-SAT", "milp": "MILP"}[method]
+
+
+@pytest.mark.parametrize("variant", ["single-rate", "noncontiguous"])
+def test_deciding_one_frame_at_a_time_climbs_to_the_optimum(variant):
+    mode, slots = VARIANTS[variant]
+    for instance in above_the_bound(15, mode, slots):
+        bracket = bracket_for(instance, mode, paper_bound(instance, mode).value)
+        for _ in range(10):
+            if not bracket.done():
+                decide_with_cpsat(bracket, workers=1, seed=0, effort=100)
+        frame = checked_frame(instance, mode, bracket.part, bracket.packing)
+        assert bracket.board.bound.value == frame == optimum(instance, mode)
 
 
 def test_milp_claims_no_proof_beyond_its_precision():

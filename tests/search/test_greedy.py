@@ -2,7 +2,7 @@ import pytest
 
 from tdmopt.cut_ring import CutRing
 from tdmopt.engine.simplify import as_one_part
-from tdmopt.search.greedy import colour_sweep, end_to_end, first_fit_rounds
+from tdmopt.search.greedy import colour_sweep, end_to_end, first_fit_rounds, longest_first
 from tests.driving import checked_frame
 from tests.oracle import random_instance
 
@@ -21,6 +21,14 @@ def test_first_fit_is_valid_and_beats_end_to_end():
         part = as_one_part(instance, "contiguous")
         frames = [checked_frame(instance, "contiguous", part, p) for p in first_fit_rounds(part, lambda: 5)]
         assert min(frames) <= end_to_end(part).frame * part.unit
+
+
+def test_longest_first_is_valid():
+    for seed in range(200):
+        instance = random_instance(seed, sessions=4 + seed % 20)
+        part = as_one_part(instance, "contiguous")
+        assert checked_frame(instance, "contiguous", part, longest_first(part, bool)) > 0
+    assert longest_first(part, lambda: True) is None
 
 
 def test_the_sweep_is_valid_at_every_cut_and_optimal_on_a_bus():
