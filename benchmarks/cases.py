@@ -1,0 +1,71 @@
+"""The seeded cases that every solver gets."""
+
+import json
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from tdmopt import Instance, Session
+from tdmopt.families import generate
+from tdmopt.schedule import Mode
+
+# Family, nodes, wavelengths, sessions, and further settings. From classroom size to past what can be proved.
+_CONTIGUOUS: list[tuple[str, int, int, int | None, dict[str, Any]]] = [
+    ("pairs", 8, 2, None, {}),
+    ("pairs", 12, 4, None, {"skew": "high"}),
+    ("pairs", 16, 1, None, {}),
+    ("pairs", 16, 8, None, {"skew": "high"}),
+    ("pairs", 24, 4, None, {"skew": "low"}),
+    ("pairs", 32, 16, None, {}),
+    ("random", 8, 1, 20, {}),
+    ("random", 10, 3, 30, {"max_hops": 5}),
+    ("random", 12, 2, 50, {}),
+    ("random", 16, 4, 100, {}),
+    ("random", 32, 8, 300, {"max_hops": 16}),
+    ("noncontained", 9, 2, 30, {}),
+    ("noncontained", 16, 4, 80, {}),
+    ("bus", 12, 1, 50, {}),
+    ("bus", 40, 2, 400, {}),
+    ("planted", 8, 1, 40, {}),
+    ("planted", 12, 2, 80, {}),
+    ("planted", 16, 4, 170, {}),
+    ("single-rate", 8, 1, 30, {}),
+    ("single-rate", 32, 4, 400, {}),
+    ("winding", 16, 1, 60, {}),
+    ("winding", 48, 1, 300, {}),
+]
+_NONCONTIGUOUS: list[tuple[str, int, int, int | None, dict[str, Any]]] = [
+    ("pairs", 16, 4, None, {}),
+    ("random", 12, 2, 60, {}),
+    ("winding", 24, 2, 120, {"rates": range(1, 21)}),
+    ("random", 32, 40, 500, {"rates": range(1, 10**6)}),
+]
+_ONE_LINK = [(5, 12, range(100, 1000)), (20, 50, range(200, 1000))]
+
+
+class Case(NamedTuple):
+    """An instance and the mode to solve it in."""
+
+    name: str
+    mode: Mode
+    instance: Instance
+
+
+def seeded_cases(seed: int) -> list[Case]:
+    """One instance of each size of each family."""
+    cases = []
+    tables: dict[Mode, Any] = {"contiguous": _CONTIGUOUS, "noncontiguous": _NONCONTIGUOUS}
+    for mode, table in tables.items():
+        for family, nodes, wavelengths, sessions, more in table:
+            instance = generate(family, nodes=nodes, wavelengths=wavelengths, sessions=sessions, seed=seed, **more)
+            cases.append(Case(instance.name + "-split" * (mode == "noncontiguous"), mode, instance))
+    for wavelengths, sessions, rates in _ONE_LINK:
+        drawn = generate("bus", nodes=2, sessions=sessions, rates=rates, seed=seed)
+        instance = Instance(2, wavelengths, [Session(0, 1, s.slots) for s in drawn.sessions], "bus")
+        cases.append(Case(f"one-link-f{sessions}-w{wavelengths}-s{seed}", "contiguous", instance))
+    return cases
+
+
+def read_cases(path: Path) -> list[Case]:
+    """Cases from a file with one JSON object on each line: `name`, `mode` and `instance`."""
+    rows = map(json.loads, path.read_text().splitlines())
+    return [Case(row["name"], row["mode"], Instance.from_dict(row["instance"])) for row in rows]
