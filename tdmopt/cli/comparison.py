@@ -222,7 +222,7 @@ def _show(rows: Sequence[Row], detailed: bool) -> None:
     if detailed:
         for group in grouped(rows, "instance", "mode").values():
             print_table(tables.instance_table(group), tables.instance_title(group[0]))
-    if not detailed or len({row["instance"] for row in rows}) > 1:
+    if len({row["instance"] for row in rows}) > (1 if detailed else 0):
         for (mode,), group in sorted(grouped(rows, "mode").items()):
             print_table(tables.narrow_summary_table(group), f"Frame length / optimum, {mode}")
         print_table(tables.bounds_table(rows), "Optimum / the paper's lower bound")

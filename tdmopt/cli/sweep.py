@@ -19,7 +19,7 @@ def _axis(flag: str, placeholder: str, text: str, default: str) -> Any:
 
 def command(
     grid: Annotated[
-        Path | None, typer.Argument(metavar="[GRID.toml]", help="The grid's settings. Flags override them.")
+        Path | None, typer.Argument(metavar="GRID.toml", help="The grid's settings. Flags override them.")
     ] = None,
     family: Annotated[list[str] | None, _axis("--family", "A,B", "Families of `tdmopt generate`.", "random")] = None,
     nodes: Annotated[list[str] | None, _axis("--nodes", "N", "Such as 8, 6,8,10 or 6-10.", "8")] = None,
@@ -58,7 +58,7 @@ def command(
         "json" if as_json else printed, None, report, figures, figure_format, counterexamples, detailed=False
     )
     outputs.check()
-    if output.suffix.lower() in (".csv", ".tex", ".html", ".toml", ".xlsx"):
+    if output.suffix.lower() in (".csv", ".tex", ".html", ".htm", ".toml", ".xlsx"):
         raise InputError(f"{output}: a sweep's file is JSON Lines, such as runs.jsonl; see --format and --report")
     flags = {"family": family, "nodes": nodes, "wavelengths": wavelengths, "sessions": sessions, "rates": rates}
     flags |= {"mode": mode, "methods": methods}

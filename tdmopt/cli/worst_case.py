@@ -10,6 +10,7 @@ import typer
 
 from tdmopt.cli import comparison as shared
 from tdmopt.cli.common import JsonOption, SeedOption, TimeLimitOption, console, plain, print_json, tell
+from tdmopt.errors import InputError
 from tdmopt.instance import Instance
 
 
@@ -43,7 +44,6 @@ def command(
 ) -> None:
     """Search for the instance on which a method is furthest from the optimum, and shrink it."""
     from tdmopt.comparison import worst_case
-    from tdmopt.errors import InputError
     from tdmopt.formats.atomic import check_writable
 
     if heuristic and len(heuristic) > 1:

@@ -40,7 +40,8 @@ def compare(
     """
     modes = checked_modes(mode)
     chosen = checked_methods((*HEURISTIC_METHODS, "search") if methods is None else methods)
-    lineup = Lineup(chosen, own_heuristics(heuristic, claim, ALL_METHODS), checked_seconds(time_limit), workers, seed)
+    own = own_heuristics(heuristic, claim, ALL_METHODS)
+    lineup = Lineup(modes, chosen, own, checked_seconds(time_limit), workers, seed)
     rows: list[Row] = []
     for name, instance in named_instances(instances, read).items():
         for one_mode in modes:

@@ -33,9 +33,10 @@ class Strip(NamedTuple):
 def figures(rows: Sequence[Row]) -> dict[str, Figure]:
     """Every figure that the rows give something to draw in, by name."""
     heuristics = {key: group for key, group in by_method(rows).items() if key[1] != "auto" and proved_ratios(group)}
-    several = len({mode for mode, _ in heuristics}) > 1
+    modes = Counter(method for _, method in heuristics)
     named = {
-        style.label(method) + (f" ({mode})" if several else ""): group for (mode, method), group in heuristics.items()
+        style.label(method) + (f" ({mode})" if modes[method] > 1 else ""): group
+        for (mode, method), group in heuristics.items()
     }
     prices = grouped((price for price in contiguity_prices(rows) if price["ratio"] is not None), "wavelengths")
     drawn = {}
@@ -63,7 +64,7 @@ def distributions(strips: Mapping[str, Strip], title: str) -> Figure:
         axes.tick_params(axis="y", length=0)
         axes.spines["left"].set_visible(False)
         _ratio_axis(axes, top, title)
-        _legend(figure, [axes], 5)
+        _legend(figure, [axes], 6)
     return figure
 
 
@@ -75,7 +76,7 @@ def _histogram(axes: Axes, line: float, ratios: Sequence[float], per_doubling: f
     widths = [left * (2 ** (1 / per_doubling) - 1) for left in lefts]
     heights = [0.7 * math.sqrt(count / tallest) for count in bins.values()]
     bottoms = [line - height / 2 for height in heights]
-    axes.bar(lefts, heights, widths, bottoms, align="edge", color=style.SKY, linewidth=0, label="instances")
+    axes.bar(lefts, heights, widths, bottoms, align="edge", color=style.SKY, linewidth=0, label="distribution")
 
 
 def _marks(axes: Axes, line: float, strip: Strip) -> None:
@@ -83,13 +84,14 @@ def _marks(axes: Axes, line: float, strip: Strip) -> None:
         axes.plot([value], [line], marker, color=colour, markersize=size, markeredgewidth=1.6, label=label)
 
     mark(statistics.fmean(strip.ratios), "o", style.INK, "mean", 4)
-    mark(max(strip.ratios), "x", style.BLUE, "worst of these", 6)
+    mark(max(strip.ratios), "x", style.BLUE, "maximum", 6)
     if strip.guarantees:
-        span = sorted({min(strip.guarantees), max(strip.guarantees)})
-        axes.plot(span, [line] * len(span), ":|", color=style.VERMILION, markersize=16, markeredgewidth=2)
-        mark(span[0], "|", style.VERMILION, "guarantee", 16)
+        low, high = min(strip.guarantees), max(strip.guarantees)
+        mark(high, "|", style.VERMILION, "guarantee", 16)
+        if low < high:
+            axes.plot([low, high], [line, line], ":", color=style.VERMILION, label="varies by instance")
     if strip.witness is not None:
-        mark(strip.witness, "D", style.GREEN, "worst case found", 5)
+        mark(strip.witness, "D", style.GREEN, "worst-case witness", 5)
 
 
 def _ratio_axis(axes: Axes, top: float, title: str) -> None:
@@ -124,7 +126,7 @@ def _trends(named: Mapping[str, list[Row]]) -> Figure:
             axes.set_xlabel(title)
             axes.grid(axis="y")
         panels[0].set_ylabel("Mean frame length ÷ optimum")
-        _legend(figure, panels, 4)
+        _legend(figure, panels, 6 if max(map(len, named)) < 10 else 3)
     return figure
 
 
@@ -141,4 +143,5 @@ def _legend(figure: Figure, panels: Sequence[Axes], columns: int) -> None:
     entries = {
         label: handle for axes in panels for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    figure.legend(list(entries.values()), list(entries), loc="outside upper center", ncols=columns)
+    handles = list(entries.values())
+    figure.legend(handles, list(entries), loc="outside upper center", ncols=columns, columnspacing=1, handletextpad=0.4)

@@ -48,7 +48,7 @@ class Case(NamedTuple):
 
     @property
     def name(self) -> str:
-        parts = zip("nwfrs", (self.nodes, self.wavelengths, self.sessions, self.rates, self.seed), strict=True)
+        parts = zip("nfwrs", (self.nodes, self.sessions, self.wavelengths, self.rates, self.seed), strict=True)
         return self.family + "".join(f"-{letter}{value}" for letter, value in parts if value is not None)
 
     @property
@@ -58,8 +58,8 @@ class Case(NamedTuple):
 
     def instance(self) -> Instance:
         rates = None if self.rates is None else _rates(self.rates)
-        sizes = {"nodes": self.nodes, "wavelengths": self.wavelengths, "sessions": self.sessions}
-        return generate(self.family, **sizes, rates=rates, seed=self.seed)  # type: ignore[arg-type]
+        family, nodes, wavelengths, sessions, _, seed, _ = self
+        return generate(family, nodes=nodes, wavelengths=wavelengths, sessions=sessions, rates=rates, seed=seed)
 
 
 def read_grid(path: str | os.PathLike[str]) -> dict[str, Any]:

@@ -18,7 +18,7 @@ from tdmopt.plots import style
 
 _MOST_LISTED = 25
 _CSS = f"""
-body {{ font: 16px/1.5 system-ui, sans-serif; color: {style.INK}; background: white; max-width: 62rem;
+body {{ font: 16px/1.5 system-ui, sans-serif; color: {style.INK}; background: white; max-width: 70rem;
        margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere; }}
 h2 {{ margin: 2.2rem 0 .4rem; font-size: 1.25rem; }}
 p {{ max-width: 48rem; margin: .4rem 0; }}

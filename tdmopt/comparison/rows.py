@@ -28,8 +28,9 @@ SEARCH_SECONDS = 1.0
 
 @dataclass(frozen=True)
 class Lineup:
-    """The methods to run beside the exact solver, and the solver's limits."""
+    """The modes, the methods to run beside the exact solver, and the solver's limits."""
 
+    modes: tuple[Mode, ...]
     methods: tuple[str, ...]
     own: tuple[OwnHeuristic, ...]
     time_limit: float
@@ -124,7 +125,9 @@ def _number(value: Fraction | None) -> float | None:
 
 def _runs(instance: Instance, mode: Mode, lineup: Lineup) -> Iterator[_Run]:
     heuristics = [name for name in lineup.methods if name not in SOLVER_METHODS]
-    for entry in [*map(contender, heuristics), *map(contender, lineup.own)]:
+    # A function that is not told the mode is written for one, and its claim should not be judged in the other.
+    own = [entry for entry in lineup.own if entry.takes_mode or mode == lineup.modes[0]]
+    for entry in [*map(contender, heuristics), *map(contender, own)]:
         obstacle = entry.obstacle(instance, mode)
         if obstacle is None:
             yield _heuristic_run(entry, instance, mode)

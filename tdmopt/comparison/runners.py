@@ -71,7 +71,7 @@ def on_dask(
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach the Dask scheduler at {shown(address)}: {error}") from None
-    with client:
+    with _dask_tracebacks_hidden(), client:
         if not client.nthreads():
             logging.getLogger("tdmopt").warning("Waiting for a worker. Start one with: dask worker %s", address)
         waiting = iter(jobs)
@@ -90,7 +90,23 @@ def on_dask(
         except ImportError as error:
             raise InputError(f"a Dask worker lacks a package ({error}); install it there. {_RESUME}") from None
         except (distributed.KilledWorker, distributed.CancelledError, OSError) as error:
-            raise InputError(f"the Dask cluster failed: {error}. {_RESUME}") from None
+            cause = str(error).partition("\n")[0].rstrip(".")
+            raise InputError(f"the Dask cluster failed: {cause}. {_RESUME}") from None
+
+
+@contextlib.contextmanager
+def _dask_tracebacks_hidden() -> Iterator[None]:
+    """A client that loses its scheduler logs tracebacks, which say no more than the error raised here."""
+
+    def has_none(record: logging.LogRecord) -> bool:
+        return not record.exc_info
+
+    logger = logging.getLogger("distributed.client")
+    logger.addFilter(has_none)
+    try:
+        yield
+    finally:
+        logger.removeFilter(has_none)
 
 
 def _packed(work: Callable[..., Any], own: Iterable[Callable[..., Any]]) -> bytes:

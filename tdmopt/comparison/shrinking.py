@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 
+from tdmopt.bounds.bound import ceil_div
 from tdmopt.instance import Instance, Session
 
 _Path = tuple[int, int, int]  # first link, hops, slots
@@ -33,8 +34,9 @@ def _smaller(instance: Instance, fewer_wavelengths: bool) -> Iterator[Instance]:
         contracted = [_without_link(path, link, size) for path in paths]
         if all(0 < hops < size - 1 for _, hops, _ in contracted):
             yield built(contracted, size - 1)
-    if (unit := math.gcd(*(slots for _, _, slots in paths))) > 1:
-        yield built([(first, hops, slots // unit) for first, hops, slots in paths])
+    amounts = [slots for _, _, slots in paths]
+    for unit in sorted({math.gcd(*amounts), 2, max(amounts)} - {1}, reverse=True) if max(amounts) > 1 else ():
+        yield built([(first, hops, ceil_div(slots, unit)) for first, hops, slots in paths])
     for i, (first, hops, slots) in enumerate(paths):
         lighter = [(first, hops, fewer) for fewer in sorted({slots // 2, slots - 1}) if fewer]
         shorter = [(first, hops - 1, slots), ((first + 1) % size, hops - 1, slots)] if hops > 1 else []

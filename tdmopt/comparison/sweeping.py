@@ -16,13 +16,13 @@ from tdmopt.comparison.own import Claim, HeuristicSpec, own_heuristics
 from tdmopt.comparison.rows import Lineup, Row, measure
 from tdmopt.errors import InputError
 
-Path = str | os.PathLike[str]
+File = str | os.PathLike[str]
 
 
 def sweep(
-    grid: Mapping[str, Any] | Path | None = None,
+    grid: Mapping[str, Any] | File | None = None,
     *,
-    output: Path | None = None,
+    output: File | None = None,
     heuristic: HeuristicSpec | Sequence[HeuristicSpec] | None = None,
     claim: Claim | None = None,
     workers: int | None = None,
@@ -39,7 +39,7 @@ def sweep(
     own = own_heuristics(heuristic, claim, ALL_METHODS)
     processes = _cores() if workers is None else checks.whole(workers, "workers", 1, 1024)
     settings = _settings(grid, output)
-    lineup = Lineup(tuple(settings["methods"]), own, settings["time_limit"])
+    lineup = Lineup(tuple(settings["mode"]), tuple(settings["methods"]), own, settings["time_limit"])
     every = cases(settings)
     with contextlib.ExitStack() as stack:
         done: dict[str, list[Row]] = {}
@@ -58,19 +58,19 @@ def sweep(
     return [row for case in every for row in done[case.key]]
 
 
-def read_sweep(path: Path) -> list[Row]:
+def read_sweep(path: File) -> list[Row]:
     """The rows in a sweep's file, in the grid's order, whether or not the sweep is finished. Nothing is run."""
     settings, done = _stored(path)
     return [row for case in cases(settings) for row in done.get(case.key, ())]
 
 
-def is_finished(path: Path) -> bool:
+def is_finished(path: File) -> bool:
     """Whether the file holds every case of its grid."""
     settings, done = _stored(path)
     return all(case.key in done for case in cases(settings))
 
 
-def _stored(path: Path) -> tuple[dict[str, Any], dict[str, list[Row]]]:
+def _stored(path: File) -> tuple[dict[str, Any], dict[str, list[Row]]]:
     contents = journal.read(path)
     if contents.settings is None:
         raise InputError(f"{os.fspath(path)}: there is no sweep in it yet; give a grid to start one")
@@ -80,7 +80,7 @@ def _stored(path: Path) -> tuple[dict[str, Any], dict[str, list[Row]]]:
         raise InputError(f"{os.fspath(path)}: line 1: {error}") from None
 
 
-def _settings(grid: Mapping[str, Any] | Path | None, output: Path | None) -> dict[str, Any]:
+def _settings(grid: Mapping[str, Any] | File | None, output: File | None) -> dict[str, Any]:
     if isinstance(grid, str | os.PathLike):
         return read_grid(grid)
     if grid is not None:

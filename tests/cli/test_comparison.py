@@ -3,6 +3,7 @@ import json
 import pytest
 from typer.testing import CliRunner
 
+from tdmopt import Instance
 from tdmopt.cli import app
 from tdmopt.formats import read, write
 from tests.comparison import heuristics
@@ -72,13 +73,13 @@ def test_a_finished_sweep_is_reported_on_without_its_settings(run, tmp_path):
 def test_flags_override_the_toml_file(run, tmp_path):
     (tmp_path / "grid.toml").write_text('nodes = 9\nsessions = 3\nrates = [[1, 2], "3"]\nseeds = 1\n')
     rows = json.loads(run("sweep grid.toml --nodes 4 --workers 1 --json").stdout)["rows"]
-    assert {row["instance"] for row in rows} == {"random-n4-w2-f3-r1,2-s0", "random-n4-w2-f3-r3-s0"}
+    assert {row["instance"] for row in rows} == {"random-n4-f3-w2-r1,2-s0", "random-n4-f3-w2-r3-s0"}
 
 
 def test_worst_case_saves_its_witness(run):
     found = json.loads(run("worst-case --method list --wavelengths 2 --max-tries 300 --json -o worst.json").stdout)
     assert found["ratio"] == found["frame_length"] / found["optimum"] > 1
-    assert read("worst.json").sessions == type(GRAHAM).from_dict(found["instance"]).sessions
+    assert read("worst.json").sessions == Instance.from_dict(found["instance"]).sessions
 
 
 def test_worst_case_exits_1_on_a_false_claim(run):

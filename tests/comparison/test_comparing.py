@@ -84,11 +84,17 @@ def test_a_failing_heuristic_is_reported_in_its_row(name, error):
 
 
 def test_a_split_schedule_counts_only_in_noncontiguous_mode():
-    def split(instance):
+    def split(instance, mode):
         return [Block("0", 0, 1, (0, 1))]
 
     found = compare(ring(2, 2, [(0, 1, 2)]), mode="both", methods=[], heuristic=split)
     assert [row["frame_length"] for row in found if row["method"] == "split"] == [None, 1]
+
+
+def test_a_heuristic_that_is_not_told_the_mode_runs_in_one():
+    for mode, expected in (("both", "contiguous"), ("noncontiguous", "noncontiguous")):
+        found = compare(GRAHAM, mode=mode, methods=[], heuristic=heuristics.one_by_one)
+        assert [row["mode"] for row in found if row["method"] == "one_by_one"] == [expected]
 
 
 def test_heuristics_may_take_the_mode_return_a_result_and_share_a_name():

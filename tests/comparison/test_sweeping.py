@@ -114,7 +114,7 @@ def test_rate_sets_and_families_that_ignore_sessions():
     assert checked_grid({"rates": [1, 4]})["rates"] == ["1,4"]
     assert checked_grid({"rates": [[1, 4], range(1, 10**9), "7"]})["rates"] == ["1,4", "1-999999999", "7"]
     grid = checked_grid({"family": "pairs,bus", "sessions": [5, 6], "seeds": 1, "mode": "contiguous"})
-    assert [case.name for case in cases(grid)] == ["bus-n8-w2-f5-s0", "bus-n8-w2-f6-s0", "pairs-n8-w2-s0"]
+    assert [case.name for case in cases(grid)] == ["bus-n8-f5-w2-s0", "bus-n8-f6-w2-s0", "pairs-n8-w2-s0"]
 
 
 @pytest.mark.parametrize(

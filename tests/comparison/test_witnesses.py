@@ -1,0 +1,79 @@
+import re
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+from tdmopt import read, solve, verify
+from tdmopt.comparison import study
+from tdmopt.comparison.contenders import contender
+from tdmopt.comparison.tight import list_limit, staircase
+from tdmopt.families import generate
+from tdmopt.heuristics import HEURISTICS, noncontained
+from tests.oracle import optimum, paths, random_instance, ring
+
+FOLDER = Path(__file__).parents[2] / "instances" / "worst-case"
+LISTED = re.findall(r"\| `(\S+)\.json` \| [^|]+ \| (\d+) \| (\d+) \|", (FOLDER / "README.md").read_text("utf-8"))
+
+
+def proved_optimum(instance, mode="contiguous"):
+    """The solver's optimum, confirmed by a link that it fills or else by brute force."""
+    result = solve(instance, mode=mode, workers=1)
+    assert verify(instance, result.schedule, mode) == []
+    loads = [0] * len(instance.nodes)
+    for links, session in zip(paths(instance), instance.sessions, strict=True):
+        for link in links:
+            loads[link] += session.slots
+    one_fewer = result.frame_length - 1
+    assert max(loads) > one_fewer * instance.wavelengths or optimum(instance, mode) == result.frame_length
+    return result.frame_length
+
+
+def test_every_witness_is_listed_and_every_theorem_has_one():
+    assert sorted(name for name, _, _ in LISTED) == sorted(path.stem for path in FOLDER.glob("*.json"))
+    assert {name.partition("-")[0] for name, _, _ in LISTED} >= set(HEURISTICS)
+
+
+@pytest.mark.parametrize(("name", "frame", "best"), LISTED)
+def test_a_witness_has_its_listed_frame_and_optimum(name, frame, best):
+    instance, method = read(FOLDER / f"{name}.json"), name.partition("-")[0]
+    mode = "noncontiguous" if method in ("bus", "cut") else "contiguous"
+    assert contender(method).obstacle(instance, mode) is None
+    assert contender(method).run(instance, mode).frame_length == int(frame)
+    assert proved_optimum(instance, mode) == int(best)
+    assert method != "list" or noncontained(instance) == (name != "list-contained")
+
+
+@pytest.mark.parametrize(("wavelengths", "best"), [(1, 2), (1, 7), (2, 1), (3, 3), (4, 2), (5, 5), (6, 3)])
+def test_staircases_reach_the_limit(wavelengths, best):
+    instance = staircase(wavelengths, best)
+    assert noncontained(instance) and proved_optimum(instance) == best
+    shortfall = Fraction(1, best) if wavelengths == 1 else 0
+    assert Fraction(HEURISTICS["list"].run(instance).frame_length, best) == list_limit(wavelengths) - shortfall
+
+
+def test_list_scheduling_keeps_within_the_sharper_limit():
+    instances = list(filter(noncontained, (random_instance(seed, sessions=6, wavelengths=4) for seed in range(150))))
+    assert len(instances) > 50
+    for instance in instances:
+        assert HEURISTICS["list"].run(instance).frame_length <= list_limit(instance.wavelengths) * optimum(instance)
+
+
+def test_the_example_against_the_papers_step():
+    instance = ring(4, 2, [(0, 2, 1), (1, 3, 4), (0, 2, 1), (0, 2, 1), (0, 2, 1), (0, 3, 1)], "bus")
+    assert noncontained(instance)
+    assert [block.start for block in HEURISTICS["list"].run(instance)] == [0, 0, 1, 2, 3, 4]
+
+
+def test_the_study_writes_its_page_from_what_it_measures(tmp_path):
+    (tmp_path / "images").mkdir()
+    (tmp_path / "few").mkdir()
+    for path in FOLDER.glob("*.json"):
+        if "w20" not in path.name:
+            (tmp_path / "few" / path.name).write_bytes(path.read_bytes())
+    traffic = [generate(family, wavelengths=count, sessions=6) for family in study.GRID["family"] for count in (1, 2)]
+    study.write_study(tmp_path / "few", tmp_path, traffic, [(4, 2)])
+    page = (tmp_path / "ratios.md").read_text("utf-8")
+    assert "8 instances: 16 of 16 optima proved" in page and "| 4 | 19 | 5 | 2 | 5/2 | 5/2 |" in page
+    assert (tmp_path / "images" / "ratios.svg").stat().st_size
+    assert len(set(study.random_traffic(study.REPEATS))) >= 2000
