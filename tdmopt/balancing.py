@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import concurrent.futures
 import heapq
-import logging
 import math
 from collections import defaultdict
+from collections.abc import Iterable
 from typing import NamedTuple
 
+import numpy as np
 from ortools.sat.python import cp_model
 
 from tdmopt.instance import Arc, Direction, Instance
@@ -18,8 +19,7 @@ EFFORT = 4.0
 MOST_SECONDS = 20.0
 """A backstop by the clock."""
 MOST_GROUPS = 5_000
-
-_log = logging.getLogger("tdmopt")
+_GREEDY_WORK = 10**9
 
 
 class _Group(NamedTuple):
@@ -30,26 +30,36 @@ class _Group(NamedTuple):
     members: list[int]
 
 
-def balanced_directions(instance: Instance, bound: int) -> dict[int, Direction]:
-    """The sessions to turn round, by position, and their new directions. No heaviest link is below `bound`.
+def best_turns(instance: Instance, bound: int) -> tuple[dict[int, Direction], int]:
+    """New directions by session position, and a load that the heaviest link reaches under every routing.
 
-    Among the routings that are best for the heaviest link, one with few long ways round is preferred.
+    `bound` is such a load already. Of the best routings, one with few long ways round is preferred.
     """
-    before = max(instance.loads)
+    if max(instance.loads) <= bound:
+        return {}, bound
     groups, complete = _groups(instance)
-    turned, peak, least = [0] * len(groups), before, bound
-    if before > bound:
-        turned, peak, proved = _Model(instance, groups, bound).solve()
-        least = max(bound, proved) if complete else bound
-    outcome = (
-        "proved the least possible" if peak <= least else f"not proved the least possible, which is {least:,} or more"
-    )
-    _log.warning(f"Balanced routing: the heaviest link has load {peak:,} (shortest paths: {before:,}), {outcome}.")
-    return {
-        position: "ccw" if instance.sessions[position].direction == "cw" else "cw"
-        for group, count in zip(groups, turned, strict=True)
-        for position in group.members[:count]
-    }
+    counts, proved = _Model(instance, groups, bound).solve()
+    turned = (position for group, count in zip(groups, counts, strict=True) for position in group.members[:count])
+    return _opposites(instance, turned), max(bound, proved) if complete else bound
+
+
+def greedy_turns(instance: Instance) -> dict[int, Direction]:
+    """A start for a large instance: longest path first, turn each session if that lightens the heaviest link."""
+    loads, size, turned = np.array(instance.loads * 2), len(instance.nodes), []  # twice round, so no path wraps
+    free = (position for position, session in enumerate(instance.sessions) if session.routed_by)
+    for position in heapq.nlargest(_GREEDY_WORK // (size + 1000), free, key=lambda i: instance.arcs[i].hops):
+        (first, hops), slots = instance.arcs[position], instance.sessions[position].slots
+        own, other = loads[first : first + hops], loads[first + hops : first + size]
+        if other.max() + slots < own.max():
+            own -= slots
+            other += slots
+            loads[:first], loads[first + size :] = loads[size : first + size], loads[first:size]
+            turned.append(position)
+    return _opposites(instance, turned)
+
+
+def _opposites(instance: Instance, positions: Iterable[int]) -> dict[int, Direction]:
+    return {position: "ccw" if instance.sessions[position].direction == "cw" else "cw" for position in positions}
 
 
 def _groups(instance: Instance) -> tuple[list[_Group], bool]:
@@ -104,12 +114,12 @@ class _Model:
                 self.model.add(extra == previous + cp_model.LinearExpr.sum(terms))
             self.model.add(self.peak >= load + extra)
 
-    def solve(self) -> tuple[list[int], int, int]:
-        """How many of each group turn, the heaviest load that results, and a proved bound on that load."""
+    def solve(self) -> tuple[list[int], int]:
+        """How many of each group turn, and a proved bound on the heaviest load."""
         self.model.minimize(self.peak)
         solver = self._run(EFFORT)
-        if solver is None:
-            return [0] * len(self.turned), self.present * self.unit, 0
+        if solver is None or solver.response_proto.inner_objective_lower_bound > self.present:
+            return [0] * len(self.turned), 0
         peak, proved = solver.value(self.peak), solver.response_proto.inner_objective_lower_bound
         self.model.clear_hints()
         for index, value in enumerate(solver.response_proto.solution):
@@ -117,7 +127,7 @@ class _Model:
         self.model.add(self.peak <= peak)
         self.model.minimize(cp_model.LinearExpr.weighted_sum(self.turned, self.detours))
         solver = self._run(EFFORT / 8) or solver
-        return [solver.value(turned) for turned in self.turned], solver.value(self.peak) * self.unit, proved * self.unit
+        return [solver.value(turned) for turned in self.turned], proved * self.unit
 
     def _run(self, effort: float) -> cp_model.CpSolver | None:
         """Solve on another thread, so that Ctrl-C is heard. None if no solution came back."""

@@ -11,6 +11,7 @@ MAX_DEPTH = 32
 """Nesting of JSON, XML and GML."""
 MAX_ROWS = 2**20
 """Rows of a table, empty ones included: as many as a spreadsheet holds."""
+MAX_COLUMNS = 2**14
 MAX_LINE = 2**20
 """Characters in one line of a table or an SNDlib file."""
 MAX_VALUES = 16_000_000
@@ -19,3 +20,5 @@ MAX_GROUPS = 5_000_000
 """Objects and lists in a JSON file, or elements in an SNDlib XML file."""
 MAX_GRAPH_GROUPS = 500_000
 """Elements of a GraphML file, values of a GML file, or elements of a workbook apart from its cells."""
+MAX_WORKBOOK_GROUPS = 20_000_000
+"""XML elements in one part of a workbook, its cells included."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import heapq
 import itertools
+import logging
 import math
 from collections import defaultdict
 from collections.abc import Mapping
@@ -19,6 +20,8 @@ Routing = Literal["shortest", "clockwise", "balanced"]
 ROUTINGS: tuple[Routing, ...] = ("shortest", "clockwise", "balanced")
 
 _MOST_LINK_PAIRS = 1_000_000
+_LEAST_LOAD = "_least_load"
+"""Where a balanced instance caches the ring-loading bound that balancing proved. No changed copy inherits it."""
 
 
 def route(instance: Instance, routing: Routing) -> Instance:
@@ -28,11 +31,25 @@ def route(instance: Instance, routing: Routing) -> Instance:
     if not free or (routing == "shortest" and all(instance.sessions[i].routed_by == routing for i in free)):
         return instance
     if routing == "balanced":
-        from tdmopt.balancing import balanced_directions
-
-        start = route(instance, "shortest")
-        return _redirected(start, balanced_directions(start, ring_loading_bound(start)), routing)
+        return _balanced(route(instance, "shortest"))
     return _redirected(instance, dict.fromkeys(free, "cw" if routing == "clockwise" else None), routing)
+
+
+def _balanced(shortest: Instance) -> Instance:
+    from tdmopt import balancing
+
+    start = shortest
+    if len(shortest.sessions) > balancing.MOST_GROUPS:
+        start = _redirected(shortest, balancing.greedy_turns(shortest), "balanced")
+    turns, least = balancing.best_turns(start, ring_loading_bound(start))
+    balanced = _redirected(start, turns, "balanced")
+    vars(balanced)[_LEAST_LOAD] = least
+    peak = max(balanced.loads)
+    proof = "proved the least possible" if peak == least else f"not proved the least possible (at least {least:,})"
+    logging.getLogger("tdmopt").warning(
+        f"Balanced routing: the heaviest link has load {peak:,}, {proof}. Shortest paths give {max(shortest.loads):,}."
+    )
+    return balanced
 
 
 def _redirected(instance: Instance, directions: Mapping[int, Direction | None], routing: Routing) -> Instance:
@@ -47,7 +64,7 @@ def routes_covered(instance: Instance, mode: Mode, lower_bound: int) -> Routes:
     """Which routes `lower_bound` holds for: those `given`, those `chosen` by tdmopt, or `all`.
 
     It is `all` only if an argument that ignores the chosen directions reaches `lower_bound`: the longest
-    session, or the ring-loading bound spread over W wavelengths. In contiguous mode some optimal frame is a
+    session, or a ring-loading bound spread over W wavelengths. In contiguous mode some optimal frame is a
     multiple of the sessions' common divisor, so the latter is rounded up to one.
     """
     if not any(session.routed_by for session in instance.sessions):
@@ -57,7 +74,8 @@ def routes_covered(instance: Instance, mode: Mode, lower_bound: int) -> Routes:
         return "all"
     step = math.gcd(*slots) if mode == "contiguous" else 1
     room = (lower_bound - 1) // step * step * instance.wavelengths  # of a link, in any shorter frame
-    return "all" if ring_loading_bound(instance, above=room) > room else "chosen"
+    overloaded = vars(instance).get(_LEAST_LOAD, 0) > room or ring_loading_bound(instance, above=room) > room
+    return "all" if overloaded else "chosen"
 
 
 def ring_loading_bound(instance: Instance, above: int = 0) -> int:

@@ -6,7 +6,7 @@ from collections import Counter
 import pytest
 
 from tdmopt import InputError, Instance, Session, balancing
-from tdmopt.routing import ring_loading_bound, route, routes_covered
+from tdmopt.routing import ROUTINGS, ring_loading_bound, route, routes_covered
 from tests.oracle import optimum, paths
 
 
@@ -41,7 +41,7 @@ def heaviest(instance):
 def test_all_routes_is_claimed_only_when_no_routing_beats_the_bound(mode):
     seen = Counter()
     for seed in range(120):
-        instance = route(partly_routed(seed), "clockwise" if seed % 2 else "shortest")
+        instance = route(partly_routed(seed), ROUTINGS[seed % 3])
         best = min(optimum(other, mode) for other in every_routing(instance))
         for bound in range(optimum(instance, mode) + 1):
             answer = routes_covered(instance, mode, bound)
@@ -75,6 +75,20 @@ def test_the_sweep_finds_the_best_pair_of_links(seed):
         for e, f in itertools.product(range(instance.links), repeat=2)
     )
     assert ring_loading_bound(instance) == (max(sums) + 1) // 2
+
+
+def test_the_proof_from_balancing_counts_but_is_not_inherited():
+    crossing = route(Instance(4, 1, [Session(0, 2, 3), Session(1, 3, 2)]), "balanced")  # they meet on any routes
+    assert ring_loading_bound(crossing) == 3 and routes_covered(crossing, "contiguous", 5) == "all"
+    assert routes_covered(dataclasses.replace(crossing, nodes=(0, 2, 1, 3)), "contiguous", 5) == "chosen"
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_large_instance_gets_a_greedy_start_and_a_true_verdict(seed, monkeypatch, caplog):
+    monkeypatch.setattr(balancing, "MOST_GROUPS", 1)
+    instance = partly_routed(seed, sessions=8)
+    found, least = heaviest(route(instance, "balanced")), min(map(heaviest, every_routing(instance)))
+    assert found <= heaviest(instance) and (found == least or "not proved" in caplog.text)
 
 
 def test_the_rules():

@@ -91,12 +91,18 @@ def _rescue(result: Result) -> None:
 
 @contextlib.contextmanager
 def ctrl_c_held() -> Iterator[list[int]]:
-    """Let a short block finish in spite of Ctrl-C. The list records the signals that came."""
+    """Let a block finish in spite of Ctrl-C, unless it is pressed again and again. The list records each press."""
     heard: list[int] = []
+
+    def hear(number: int, frame: object) -> None:
+        heard.append(number)
+        if len(heard) > 2:
+            raise KeyboardInterrupt
+
     if threading.current_thread() is not threading.main_thread():
         yield heard
         return
-    previous = signal.signal(signal.SIGINT, lambda number, frame: heard.append(number))
+    previous = signal.signal(signal.SIGINT, hear)
     try:
         yield heard
     finally:

@@ -24,7 +24,7 @@ _WINDOWS_PAGES = [f"cp{n}" for n in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1
 _OTHER_PAGES = ["mac_roman", "cp850", "cp852", "cp866", "iso8859_2", "koi8_r"]
 _DECLARED = re.compile(rb"\s*<\?xml[^>]{0,100}encoding\s*=\s*[\"']([\w.-]+)")
 _NOT_WESTERN = re.compile(r"[À-ÿ]{4}|[£¥¦¨ª¯³¹º¼½¾¿¡ƒˆ˜Ÿ×÷][^\W\d]|[^\W\d][£¥¦¨¯¹¼½¾¿¡ƒˆ˜Ÿ÷]")
-_LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
+_LINE = re.compile(rf"[^\r\n]{{1,{limits.MAX_LINE + 1}}}(?:\r\n?|\n)?|\r\n?|\n")
 _SAMPLE = 2**16
 
 
@@ -82,14 +82,14 @@ def decode(data: bytes, encoding: str | None = None, expected: Sequence[str] = (
         where = f"byte {error.start:,}" if isinstance(error, UnicodeDecodeError) else "it"
         raise InputError(f"{where} is not valid {chosen or 'text'}; check the file, or give --encoding") from None
     if "\0" in text:
-        raise InputError("this is not a text file, or its encoding must be given with --encoding")
+        raise InputError("it holds a zero byte, so it is not text, or its encoding must be given with --encoding")
     return text.lstrip("\ufeff").removesuffix("\x1a")
 
 
 def _wide(data: bytes) -> str | None:
     """UTF-16 or UTF-32 with no byte-order mark shows in where its zero bytes fall."""
     head = data[:4096]
-    if b"\0" not in head:
+    if head.count(0) <= len(head) // 16:
         return None
     zeros = [head[i::4].count(0) for i in range(4)]
     order = "le" if zeros[3] > zeros[0] else "be"

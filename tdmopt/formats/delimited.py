@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import csv
 import io
 import itertools
@@ -13,7 +14,7 @@ from tdmopt.errors import InputError
 from tdmopt.formats import headers, tables
 from tdmopt.formats.decoding import lines
 from tdmopt.formats.notices import refuse_above
-from tdmopt.formats.rows import Row, filled
+from tdmopt.formats.rows import Row, filled, refuse_long_table
 from tdmopt.formats.traffic import Traffic
 
 _DELIMITERS = "\t;,| "
@@ -23,32 +24,34 @@ _END = "\0"  # no text holds this, so it is lost only inside a quotation that is
 
 def read_delimited(text: str, *, prefer_rate: bool) -> Traffic:
     """The traffic in a table whose delimiter is the one that reveals a header."""
-    refuse_above(max(text.count("\n"), text.count("\r")), limits.MAX_ROWS, "rows")
-    refuse_above(max(map(text.count, "\t;,|")), limits.MAX_VALUES, "cells")
-    heads = []
+    _check_size(text)
+    promise = {}
     for delimiter in _DELIMITERS:
-        heads.append(_head(text, delimiter))
-        if tables.find_layout(heads[-1]):
-            return tables.read_table(filled(_rows(text, delimiter)), prefer_rate=prefer_rate, delimiter=delimiter)
-    nearest = max(heads[:-1], key=_promise)
-    if len(nearest) < tables.HEAD:  # a broken quotation may have hidden the header
-        for _ in _rows(text, _DELIMITERS[heads.index(nearest)]):
-            pass
-    raise tables.no_table(nearest)
+        head = _head(text, delimiter)
+        if tables.find_layout(head):
+            break
+        if delimiter != " ":
+            roles = max((len(headers.roles_in(row.cells)) for row in head), default=0)
+            promise[delimiter] = roles, text.count(delimiter, 0, 2**16)
+    else:  # reading with the likeliest delimiter says what is wrong
+        delimiter = max(promise, key=promise.__getitem__)
+    return tables.read_table(filled(_rows(text, delimiter)), prefer_rate=prefer_rate, delimiter=delimiter)
 
 
-def _promise(head: Sequence[Row]) -> tuple[int, int]:
-    return max(((len(headers.roles_in(row.cells)), len(row.cells)) for row in head), default=(0, 0))
+def _check_size(text: str) -> None:
+    line_ends = max(text.count("\n"), text.count("\r"))
+    refuse_above(line_ends, limits.MAX_ROWS, "rows")
+    refuse_above(max(map(text.count, "\t;,|")), limits.MAX_VALUES, "cells")
+    if line_ends > limits.MAX_SESSIONS:
+        refuse_long_table(sum(1 for _ in re.finditer(r"\w[^\r\n]*", text)))
 
 
 def _head(text: str, delimiter: str) -> list[Row]:
     """The first rows, or as many of them as can be read with this delimiter."""
     head = []
-    try:
+    with contextlib.suppress(InputError):
         for row in itertools.islice(filled(_rows(text, delimiter)), tables.HEAD):
             head.append(row)
-    except InputError:
-        pass
     return head
 
 

@@ -6,7 +6,7 @@ import contextlib
 import logging
 from collections.abc import Iterator, Sequence
 
-from tdmopt.errors import InputError
+from tdmopt.errors import InputError, shown
 
 
 def notice(message: str) -> None:
@@ -38,5 +38,5 @@ def counted(count: int, noun: str) -> str:
 
 def listing(items: Sequence[object], most: int = 12) -> str:
     """The first few items, separated by commas."""
-    names = ", ".join(str(item)[:80] for item in items[:most])
+    names = ", ".join(name[:80] if name.isprintable() else shown(name) for name in map(str, items[:most]))
     return names if len(items) <= most else f"{names} and {len(items) - most:,} more"

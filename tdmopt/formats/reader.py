@@ -126,7 +126,7 @@ def _given_order(ring: Any, nodes: int | None) -> _Order | None:
 
 def _is_network(ring: Any) -> bool:
     if isinstance(ring, str):
-        return ring.startswith(TOPOHUB) or os.path.isfile(ring) or not re.search("[,;]", ring)
+        return ring.startswith(TOPOHUB) or os.path.isfile(ring)
     return isinstance(ring, os.PathLike) or hasattr(ring, "adjacency")
 
 
@@ -134,6 +134,8 @@ def _split(ring: str) -> list[str]:
     """Names between commas, or between semicolons. A name that holds a comma is quoted, as in CSV."""
     with contextlib.suppress(UnicodeError):  # under an ASCII locale, UTF-8 arguments arrive as escaped bytes
         ring = ring.encode(errors="surrogateescape").decode()
+    if not re.search("[,;]", ring):
+        raise InputError(f"{shown(ring)} is neither a file nor a list of names such as A,B,C")
     try:
         cells = next(csv.reader([ring], delimiter="," if "," in ring else ";", skipinitialspace=True))
     except csv.Error:

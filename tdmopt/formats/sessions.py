@@ -93,7 +93,7 @@ def _placed(traffic: Traffic, amounts: Sequence[int], find: Callable[[str], Node
             local += 1
         else:
             raise InputError(f"{demand.place}: source and target are both {shown(source)}")
-    if zeros := amounts.count(0):
+    if zeros := traffic.zeros + amounts.count(0):
         notice(f"Dropped {counted(zeros, 'zero demand')}.")
     if local:
         notice(f"Dropped {counted(local, 'demand')} from a node to itself, since such traffic uses no link.")

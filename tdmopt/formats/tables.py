@@ -11,7 +11,7 @@ from tdmopt import limits
 from tdmopt.errors import InputError, shown
 from tdmopt.formats import headers, matrices
 from tdmopt.formats.notices import at, listing, notice, refuse_above
-from tdmopt.formats.rows import Row, is_total
+from tdmopt.formats.rows import Row, is_dash, is_total
 from tdmopt.formats.traffic import Demand, Traffic
 
 HEAD = 100
@@ -21,20 +21,20 @@ _STATED_UNIT = re.compile(r"(?:\bin |[(\[])\s*([^\s()\[\]]+)", re.IGNORECASE)
 
 
 class Layout(NamedTuple):
-    """Where a table begins among the rows that are not empty, and whether it is a matrix."""
+    """Where a table begins among the rows that are not empty, and its edges if it is a matrix."""
 
     start: int
-    matrix: bool
+    matrix: matrices.Frame | None = None
 
 
 def find_layout(head: Sequence[Row]) -> Layout | None:
-    """The first row that heads a list or a matrix; failing that, the start of a matrix with no labels."""
+    """The first row that heads a list or a matrix."""
     for start, row in enumerate(head):
         roles = headers.roles_in(row.cells)
         if {"source", "target"} <= roles and roles & {"slots", "rate"}:
-            return Layout(start, matrix=False)
-        if matrices.begins_matrix(head[start:]):
-            return Layout(start, matrix=True)
+            return Layout(start)
+        if frame := matrices.frame_of(head[start:]):
+            return Layout(start, frame)
     return None
 
 
@@ -63,7 +63,7 @@ def read_table(rows: Iterator[Row], *, prefer_rate: bool, delimiter: str = "") -
         raise no_table(head)
     table = itertools.chain(head[layout.start :], rows)
     if layout.matrix:
-        traffic = matrices.read_matrix(table, ragged=not delimiter)
+        traffic = matrices.read_matrix(layout.matrix, table, ragged=not delimiter)
     else:
         traffic = _read_list(next(table), table, prefer_rate, delimiter)
     traffic.unit = traffic.unit or _unit_in_title(head[: layout.start])
@@ -88,7 +88,9 @@ def _read_list(header: Row, rows: Iterable[Row], prefer_rate: bool, delimiter: s
     for row in rows:
         cells = row.cells + [""] * (width + 1 - len(row.cells))
         demand = Demand(row.place, *(cells[column] if column >= 0 else "" for column in picks))
-        if not (demand.source and demand.target and demand.amount):
+        if not traffic.demands and _gives_units(demand):
+            traffic.unit = headers.unit_in(demand.amount) or traffic.unit
+        elif not (demand.source and demand.target and demand.amount):
             _skip_or_refuse(row, demand, measure)
         elif row.cells != header.cells:  # exports repeat the header on each page
             if delimiter:
@@ -96,6 +98,11 @@ def _read_list(header: Row, rows: Iterable[Row], prefer_rate: bool, delimiter: s
             traffic.demands.append(demand)
             refuse_above(len(traffic.demands), limits.MAX_SESSIONS, "sessions")
     return traffic
+
+
+def _gives_units(demand: Demand) -> bool:
+    """Whether the row under the header holds units, such as "Gb/s", and no demand."""
+    return is_dash(demand.source) and is_dash(demand.target) and not re.search("[0-9]", demand.amount)
 
 
 def _skip_or_refuse(row: Row, demand: Demand, measure: str) -> None:

@@ -55,6 +55,8 @@ class Traffic:
     """Demands, with whatever the file says about how to read them."""
 
     demands: list[Demand] = field(default_factory=list)
+    zeros: int = 0
+    """Zero demands that were counted and not kept, as a large matrix has very many."""
     in_slots: bool = False
     """The amounts are slots and not rates."""
     unit: int | None = None

@@ -11,7 +11,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from typing import IO, Any
 
 import openpyxl
 from openpyxl.cell import WriteOnlyCell
@@ -23,12 +23,14 @@ from tdmopt.errors import InputError, shown, suggestion
 from tdmopt.formats import headers, tables
 from tdmopt.formats.amounts import Number
 from tdmopt.formats.notices import at, listing, notice, refuse_above
-from tdmopt.formats.rows import Row, filled
+from tdmopt.formats.rows import Row, filled, refuse_long_table
 from tdmopt.formats.traffic import Traffic
 from tdmopt.formats.xmlfile import check_xml
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")
 _MOST_PARTS = 10_000
+_UNREAD_PARTS = (".vml", ".svg", ".bin", ".png", ".jpeg", ".emf")
+_FILLED_END = b"</c></row>"
 _UNCALCULATED = "a formula with no saved value: open and save the workbook"
 
 
@@ -64,17 +66,32 @@ def _check_archive(data: bytes) -> None:
             raise InputError("not an xlsx workbook: it is compressed in another way")
         if "[Content_Types].xml" not in archive.namelist():
             raise InputError("a zip archive, but not an xlsx workbook; unpack it, or save it as xlsx or CSV")
-        for part in parts:
-            with archive.open(part) as file, at(part.filename):
-                if part.filename.endswith((".xml", ".rels")) or file.peek(5).startswith(b"<?xml"):  # type: ignore[attr-defined]
-                    refuse_above(_rough_rows(archive, part), limits.MAX_ROWS + 1000, "rows")
-                    check_xml(file, limits.MAX_GRAPH_GROUPS, records=("row", "si", "c", "r"))  # type: ignore[arg-type]
+        documents = [part for part in parts if not part.filename.lower().endswith(_UNREAD_PARTS)]
+        for check in (_count_tags, _check_structure):
+            for part in documents:
+                with archive.open(part) as file, at(part.filename):
+                    check(file)
 
 
-def _rough_rows(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> int:
-    """Count rows without parsing them, so that too many are refused at once."""
-    with archive.open(part) as file:
-        return sum(chunk.count(b"<row") for chunk in iter(lambda: file.read(2**20), b""))
+def _count_tags(file: IO[bytes]) -> None:
+    """Count rows and elements without parsing them, so that too many are refused at once."""
+    rows = filled_rows = elements = 0
+    rest = b""
+    while chunk := file.read(2**20):
+        rows += chunk.count(b"<row ") + chunk.count(b"<row>") + chunk.count(b"<row/")
+        filled_rows += (rest + chunk).count(_FILLED_END) - rest.count(_FILLED_END)
+        elements += chunk.count(b"<") - chunk.count(b"</")
+        rest = chunk[-len(_FILLED_END) :]
+        refuse_above(rows, limits.MAX_ROWS, "rows")
+        refuse_long_table(filled_rows)
+        refuse_above(elements, limits.MAX_WORKBOOK_GROUPS, "XML elements")
+
+
+def _check_structure(file: IO[bytes]) -> None:
+    is_xml = file.read(100).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<")
+    file.seek(0)
+    if is_xml:
+        check_xml(file, limits.MAX_GRAPH_GROUPS, records=("row", "si", "c", "r"))
 
 
 class _Workbook:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection
-from typing import BinaryIO
+from typing import IO
 from xml.parsers import expat
 
 from tdmopt import limits
@@ -57,7 +57,7 @@ def _refuse_entity(*declaration: object) -> None:
     raise InputError("the XML declares an entity, and entities are never expanded; remove the DOCTYPE")
 
 
-def check_xml(file: BinaryIO, most: int, records: Collection[str] = ()) -> str:
+def check_xml(file: IO[bytes], most: int, records: Collection[str] = ()) -> str:
     """Check a document and return the name of its root.
 
     It may have `most` elements apart from `records`, which its reader discards one by one.

@@ -1,7 +1,9 @@
 import importlib
 import json
+import os
 import re
 import shutil
+import signal
 import tempfile
 
 import pytest
@@ -98,6 +100,12 @@ def test_a_result_that_cannot_be_written_is_kept_elsewhere(tmp_path, monkeypatch
     outcome = run("solve", INSTANCE, "-o", "gone/out.json", code=2)
     (kept,) = tmp_path.iterdir()
     assert read_result(kept).frame_length == 3 and kept.name in outcome.stderr and "Frame length 3" in outcome.stdout
+
+
+def test_ctrl_c_while_saving_does_not_lose_the_file(monkeypatch):
+    monkeypatch.setattr(os, "fsync", lambda descriptor: signal.raise_signal(signal.SIGINT))
+    assert "Frame length 3" in run("solve", INSTANCE, "-o", "out.json", code=130).stdout
+    assert read_result("out.json").frame_length == 3
 
 
 def test_no_sessions():

@@ -17,6 +17,8 @@ EXPECTED = {("A", "B", 3), ("A", "C", 1), ("B", "C", 2)}
         ",,A,B,C,\n,c,10,20,0,\n,A,0,30,0,\n,B,0,0,0,\n",
         ",A,B,C,Total\nA,0,30,10,40\nB,0,0,20,20\nC,0,0,0,0\nTotal,0,30,30,60\n",
         "slots,A,B,C\nA,0,3,1\nB,0,0,2\nC,0,0,0\n",
+        "A,B,C\n0,30,10\n0,0,20\n0,0,0\n",
+        ",A,B,C,Remarks\nA,0,30,10,new\nB,0,0,20,\nC,0,0,0,\nFrom the May survey\n",
         "0 30 10\n20 0 20\n0 5 0\n",
     ],
 )
@@ -52,11 +54,16 @@ def test_hyphens_cannot_make_two_ids_alike(saved):
     [
         (",A,B,C\nA,0,1,1\nB,1,0,1\n", "no row for 'C'"),
         (",A,B\nA,0,1\nB,1,0\nC,1,1\n", "line 4: .*'C' has a row but no column"),
-        (",A,B\nA,0,1\nA,0,1\n", "line 3: .*second row"),
+        (",A,B\nA,0,1\nA,0,1\nB,1,0\n", "line 3: .*second row"),
         (",A,a\nA,0,1\na,1,0\n", "two columns"),
         (",A,B\nA,0,2,5\nB,1,0\n", "line 2 has 3 values"),
         (",A,B,C\nA,1,2\nB,3\nC\n", "line 2 has 2 values"),
         (",A,B\nA,0,lots\nB,1,0\n", "line 2, column B: 'lots' is not a number"),
+        ("1,2,3\n2,3,4\n3,1,2\n", "needs a header"),
+        ("0,1,2\n2,0,3\n1,2,4\n", "needs a header"),
+        ("A,B,5\nB,A,3\n", "needs a header"),
+        ("0,1\n1,0\n1,1\n", "more than 2 rows"),
+        (",A,B,C\nA\nB,3\n", "no row for 'C'"),
         ("0,1\n1,0\n", "2 rows, but the ring has 4"),
     ],
 )

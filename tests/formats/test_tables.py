@@ -34,6 +34,7 @@ SAME_TABLE = {
     "extra columns": "".join(f",x,{line},7\n" for line in CLEAN.splitlines()),
     "trailing commas": CLEAN.replace("0\n", "0,,\n"),
     "repeated header": CLEAN.replace("10\n", "10\nsource,target,rate\n"),
+    "row of units": CLEAN.replace("rate\n", "rate\n-,-,[Gb/s]\n").replace(",10\n", ",10000M\n"),
     "remarks": CLEAN + "# checked in May\n",
     "units": CLEAN.replace("2.5", "2.5G").replace(",10", ",10000 Mb/s").replace("1250", "1.25 Tbps"),
     "thousands": CLEAN.replace("1250", '"1,250"'),
@@ -122,6 +123,8 @@ def test_missing_flags_are_named(saved):
         read(path)
     with pytest.raises(InputError, match="--wavelengths"):
         read(path, ring=RING)
+    with pytest.raises(InputError, match="--ring: 'A B C' is neither a file nor a list"):
+        read(path, ring="A B C")
 
 
 def test_names_that_differ_only_in_case_are_not_guessed(sessions):

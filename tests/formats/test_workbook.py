@@ -5,7 +5,7 @@ import zipfile
 import openpyxl
 import pytest
 
-from tdmopt import InputError
+from tdmopt import InputError, limits
 
 HEADER = ["From", "To", "Rate"]
 
@@ -88,6 +88,15 @@ def test_a_wrong_declared_size_loses_no_row(sessions):
 def test_bad_xml_in_a_workbook(sessions, old, new, message):
     with pytest.raises(InputError, match=message):
         sessions(edited(workbook(S=[HEADER, ["A", "B", 1]]), old, new))
+
+
+@pytest.mark.parametrize("limit", ["MAX_ROWS", "MAX_SESSIONS", "MAX_WORKBOOK_GROUPS"])
+def test_a_long_sheet_is_refused_before_it_is_opened(sessions, monkeypatch, limit):
+    data = workbook(S=[HEADER, *[["A", "B", 1]] * 3])
+    monkeypatch.setattr(limits, limit, 2)
+    monkeypatch.delattr(openpyxl, "load_workbook")
+    with pytest.raises(InputError, match="limit of 2 "):
+        sessions(data)
 
 
 def test_files_that_are_no_workbook(sessions):
