@@ -89,7 +89,7 @@ def _marks(axes: Axes, line: float, strip: Strip) -> None:
         low, high = min(strip.guarantees), max(strip.guarantees)
         mark(high, "|", style.VERMILION, "guarantee", 16)
         if low < high:
-            axes.plot([low, high], [line, line], ":", color=style.VERMILION, label="varies by instance")
+            axes.plot([low, high], [line, line], ":", color=style.VERMILION, label="range of guarantees")
     if strip.witness is not None:
         mark(strip.witness, "D", style.GREEN, "worst-case witness", 5)
 
