@@ -36,10 +36,10 @@ def table(runs: dict[str, list[Outcome]], limit: float) -> str:
     first = mean_time(next(iter(runs.values())), limit)
     for solver, outcomes in runs.items():
         gaps = [1 - o.bound / o.frame for o in outcomes if o.frame]
-        seconds = mean_time(outcomes, limit)
+        seconds, gap = mean_time(outcomes, limit), statistics.fmean(gaps) if gaps else math.nan
         lines.append(
             f"| {solver} | {sum(o.proved for o in outcomes)} of {len(outcomes)} | {seconds:.3f} s "
-            f"| {seconds / first:.1f} | {statistics.fmean(gaps) if gaps else math.nan:.2%} | {len(outcomes) - len(gaps)} "
+            f"| {seconds / first:.1f} | {gap:.2%} | {len(outcomes) - len(gaps)} "
             f"| {max(o.megabytes for o in outcomes):.0f} MB |"
         )
     return "\n".join(lines)

@@ -1,4 +1,7 @@
-"""Provably shortest TDM frames for multirate sessions on a WDM ring."""
+"""Provably shortest TDM frames for multirate sessions on a WDM ring. The names here are the public API."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
 
 from tdmopt.errors import InputError, Interrupted
 from tdmopt.formats import read, write
@@ -7,6 +10,13 @@ from tdmopt.result import Progress, Result
 from tdmopt.schedule import Block, Schedule
 from tdmopt.solve import solve
 from tdmopt.verifier import Violation, verify
+
+if TYPE_CHECKING:
+    from tdmopt.comparison import compare, sweep, worst_case
+    from tdmopt.explanation import explain
+    from tdmopt.exporting import export
+    from tdmopt.families import generate
+    from tdmopt.plots import plot
 
 __all__ = [
     "Block",
@@ -18,8 +28,36 @@ __all__ = [
     "Schedule",
     "Session",
     "Violation",
+    "compare",
+    "explain",
+    "export",
+    "generate",
+    "plot",
     "read",
     "solve",
+    "sweep",
     "verify",
+    "worst_case",
     "write",
 ]
+
+# These load on first use, to keep `import tdmopt` quick.
+_LAZY = {
+    "compare": "comparison",
+    "explain": "explanation",
+    "export": "exporting",
+    "generate": "families",
+    "plot": "plots",
+    "sweep": "comparison",
+    "worst_case": "comparison",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'tdmopt' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"tdmopt.{_LAZY[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)
