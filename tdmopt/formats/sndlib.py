@@ -1,4 +1,4 @@
-"""SNDlib networks, in the native format and in XML (https://sndlib.put.poznan.pl)."""
+"""SNDlib networks, in the native format and in XML."""
 
 from __future__ import annotations
 
