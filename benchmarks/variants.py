@@ -20,7 +20,7 @@ class Variant(NamedTuple):
 
 
 _BOUNDS = ("The flow LP", "The bin-packing LP")
-_SEARCHES = ("The skyline search", "The ejection search", "LP rounding")
+_SEARCHES = ("The skyline search", "The ejection search", "LP rounding", "Rebalancing")
 
 VARIANTS = {
     "tdmopt": Variant(),

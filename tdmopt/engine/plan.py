@@ -17,6 +17,7 @@ from tdmopt.exact.sizes import model_size, too_large
 from tdmopt.search import skyline
 from tdmopt.search.diving import lp_rounding
 from tdmopt.search.ejection import ejection_search
+from tdmopt.search.rebalancing import rebalancing
 
 _SMALL_MODEL = 2_000
 _USEFUL_MODEL = 100_000
@@ -57,6 +58,9 @@ def _everything(bracket: Bracket, options: Options, solver_threads: int) -> Iter
 def _searches(bracket: Bracket, options: Options, delay: float = 0) -> Iterator[Job]:
     wait = options.workers == 1 or options.method == "search"
     seeds = np.random.default_rng(options.seed)
+    if bracket.part.links == 1 and not bracket.part.is_colouring:
+        yield Job("Rebalancing", bracket, rebalancing(bracket, seeds.spawn(1)[0]), share=2)
+        delay = 0.05
     for _ in range(max(1, options.workers // (2 if options.method == "search" else 4))):
         at_goal, above_goal, ejecting = seeds.spawn(3)
         if len(bracket.part) <= skyline.MOST_SESSIONS:
