@@ -13,6 +13,9 @@ from tdmopt.bounds.bound import ceil_div
 
 Ints = NDArray[np.int64]
 
+FULL_PRICE = 720_720
+"""Prices for sessions are valid if no sessions that can share a slot on a wavelength add up to more than this."""
+
 
 def ints(values: ArrayLike) -> Ints:
     """A fresh, contiguous array of 64-bit integers."""

@@ -12,6 +12,7 @@ from tdmopt.bounds.covering import Cover
 from tdmopt.bounds.longest_path import LongestPaths
 from tdmopt.cut_ring import CutRing
 from tdmopt.engine.board import Bracket, Task
+from tdmopt.part import FULL_PRICE, ints
 from tdmopt.search.greedy import colour_sweep
 
 _MOST_ARCS = 20_000
@@ -52,6 +53,8 @@ def flow_bounds(bracket: Bracket) -> Task:
     if cover is None:
         return
     yield from solve_cover(cover, bracket)
+    if cover.bound > int(part.slots[bracket.cliques[0]].sum()):
+        bracket.prices = ints([price * FULL_PRICE // cover.dearest for price in cover.prices.tolist()])[ring.arc_of]
     sizes = np.unique(part.slots[part.slots > 1])[::-1].tolist() if part.contiguous else []
     for pitch in sizes[:_MOST_PITCHES]:
         marks = np.zeros_like(ring.demand)

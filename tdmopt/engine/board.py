@@ -13,7 +13,7 @@ import numpy as np
 
 from tdmopt.bounds.bound import Bound
 from tdmopt.bounds.clique import heavy_cliques
-from tdmopt.part import Ints, Packing, Part
+from tdmopt.part import FULL_PRICE, Ints, Packing, Part, ints
 from tdmopt.result import Progress
 
 log = logging.getLogger("tdmopt")
@@ -89,6 +89,11 @@ class Bracket:
     def cliques(self) -> list[Ints]:
         """The heaviest clique and the sessions of the busiest links, for the bounds to work on."""
         return heavy_cliques(self.part)
+
+    @cached_property
+    def prices(self) -> Ints:
+        """Valid prices (see `FULL_PRICE`): those of the heaviest clique, until the flow LP sets better ones."""
+        return FULL_PRICE * ints(np.isin(np.arange(len(self.part)), self.cliques[0]))
 
     def done(self) -> bool:
         """Whether work on this part should stop."""

@@ -19,7 +19,7 @@ from tdmopt.search.diving import lp_rounding
 from tdmopt.search.ejection import ejection_search
 from tdmopt.search.rebalancing import rebalancing
 
-_SMALL_MODEL = 2_000
+_SMALL_MODEL = 500
 _USEFUL_MODEL = 100_000
 _MOST_NODES = 2**31 - 1
 
@@ -64,10 +64,10 @@ def _searches(bracket: Bracket, options: Options, delay: float = 0) -> Iterator[
     for _ in range(max(1, options.workers // (2 if options.method == "search" else 4))):
         at_goal, above_goal, ejecting = seeds.spawn(3)
         if len(bracket.part) <= skyline.MOST_SESSIONS:
-            yield Job("The skyline search", bracket, skyline.skyline_search(bracket, at_goal, wait, True), 1, delay)
+            yield Job("The skyline search", bracket, skyline.skyline_search(bracket, at_goal, wait, True), 2, delay)
             task = skyline.skyline_search(bracket, above_goal, wait, False)
             yield Job("The skyline search", bracket, task, 0.5, delay + 0.01)
-        yield Job("The ejection search", bracket, ejection_search(bracket, ejecting, wait), 1, delay + 0.02)
+        yield Job("The ejection search", bracket, ejection_search(bracket, ejecting, wait), 0.5, delay + 0.02)
 
 
 def _buildable(bracket: Bracket, solver: str) -> bool:

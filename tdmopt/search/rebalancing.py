@@ -51,7 +51,7 @@ def _repack(slots: Ints, wavelength: Ints, loads: Ints, frame: int, rng: np.rand
     np.subtract.at(after, wavelength[moved], slots[moved])
     for lane in group[:-1]:
         left = np.flatnonzero(given == group[-1])
-        given[left[fullest_subset(slots[moved[left]], frame - after[lane], rng)]] = lane
+        given[left[fullest_subset(slots[moved[left]], frame - int(after[lane]), rng)]] = lane
     np.add.at(after, given, slots[moved])
     if np.maximum(after - frame, 0).sum() <= np.maximum(loads - frame, 0).sum():
         wavelength[moved], loads[:] = given, after

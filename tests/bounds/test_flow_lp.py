@@ -6,9 +6,9 @@ from tdmopt.bounds.flow_lp import flow_bounds
 from tdmopt.bounds.longest_path import LongestPaths
 from tdmopt.cut_ring import CutRing
 from tdmopt.engine.simplify import as_one_part
-from tdmopt.part import ints
+from tdmopt.part import FULL_PRICE, ints
 from tests.driving import bracket_for, drive
-from tests.oracle import optimum, paths, random_instance, ring
+from tests.oracle import above_the_bound, optimum, paths, random_instance, ring
 
 
 def test_pricing_finds_the_dearest_colour_at_every_cut():
@@ -51,6 +51,16 @@ def test_the_bounds_lie_between_the_two_optima():
         assert optimum(instance, "noncontiguous") <= bracket.board.bound.value <= optimum(instance)
         lifted_by_a_grid += "marked" in bracket.board.bound.reason
     assert lifted_by_a_grid > 3
+
+
+def test_the_prices_for_the_search_are_valid():
+    for instance in above_the_bound(60, "contiguous", 20):
+        bracket, links = bracket_for(instance), paths(instance)
+        drive(bracket, flow_bounds(bracket))
+        for size in (1, 2, 3, 4):
+            for group in itertools.combinations(range(len(links)), size):
+                if not any(links[a] & links[b] for a, b in itertools.combinations(group, 2)):
+                    assert bracket.prices[list(group)].sum() <= FULL_PRICE
 
 
 def test_the_bound_is_exact_for_a_billion_slots():

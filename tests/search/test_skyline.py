@@ -3,19 +3,21 @@ import random
 import numpy as np
 import pytest
 
-from tdmopt.engine.simplify import as_one_part
+from tdmopt.bounds.flow_lp import flow_bounds
 from tdmopt.families import generate
 from tdmopt.part import Packing
 from tdmopt.search.kernels import skyline as kernel
 from tdmopt.search.skyline import Skyline, luby
-from tdmopt.search.strip import Strip
-from tests.driving import checked_frame
+from tests.driving import bracket_for, checked_frame, drive
 from tests.oracle import above_the_bound, optimum, random_instance, ring
 
 
 def searcher(instance, seed=0, halted=False):
-    part = as_one_part(instance, "contiguous")
-    return part, Skyline(kernel, Strip.whole(part), np.random.default_rng(seed), np.array([halted]))
+    """A search with the flow LP's prices."""
+    priced, bracket = bracket_for(instance), bracket_for(instance)
+    drive(priced, flow_bounds(priced))
+    bracket.prices, bracket.halt[0] = priced.prices, halted
+    return bracket.part, Skyline(kernel, bracket, np.random.default_rng(seed))
 
 
 def with_twins(seed):
@@ -54,6 +56,15 @@ def test_a_planted_packing_is_found_and_never_refuted(wavelengths):
         part, search = searcher(instance, seed)
         frame = max(instance.loads) // wavelengths // part.unit
         assert isinstance(next(filter(None, (search.run(frame, luby(run)) for run in range(1, 10**5)))), Packing)
+
+
+def test_prices_refute_an_odd_cycle_at_the_first_step():
+    """Five sessions round a pentagon, three times over: no link or clique shows that they need over 60 slots."""
+    instance = ring(5, 1, [(a, (a + 2) % 5, t) for a in range(5) for t in (9, 10, 11)])
+    _, search = searcher(instance)
+    assert search.run(74, 1) is True
+    search.bracket.prices[:] = 0
+    assert search.run(74, 1) is False
 
 
 def test_a_halted_search_claims_nothing():

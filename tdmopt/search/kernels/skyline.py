@@ -15,16 +15,17 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from tdmopt.part import Ints
+from tdmopt.part import FULL_PRICE, Ints
 from tdmopt.search.kernels.jit import helper, kernel
 
 Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
 
 PACKED, UNDECIDED, IMPOSSIBLE = 1, 0, -1
 _NO_SESSION = 1 << 62
 
 # Columns of `items`, and rows of `line`, the table of facts about each link.
-FIRST, HOPS, SLOTS, KIND = range(4)
+FIRST, HOPS, SLOTS, KIND, PRICE = range(5)
 _CHANGE, _LOAD, _HEIGHT, _JOINED, _VALLEY, _OPTIONS = range(6)
 
 
@@ -61,14 +62,18 @@ def _within_one_wavelength(position: int, slots: int, frame: int) -> int:
 def _overloaded_link(items: Ints, order: Ints, release: Ints, line: Ints, room: int, blame: Floats) -> int:
     """Measure each link's load and height. Return a link that cannot hold its sessions, or −1.
 
-    The sessions on a link with release r or later must all fit between r and the end of the line.
+    The sessions on a link with release r or later must all fit between r and the end of the line. So
+    must the priced slots of all such sessions, as one position holds at most `FULL_PRICE`. That second
+    test adds something only while they close the ring, so any link can stand for its dead end.
     """
     links = line.shape[1] - 1
     for e in range(links + 1):
         line[_CHANGE, e] = line[_LOAD, e] = line[_JOINED, e] = line[_OPTIONS, e] = 0
         line[_HEIGHT, e] = _NO_SESSION
+    priced = 0
     for k in range(len(order) - 1, -1, -1):
         first, hops = items[order[k], FIRST], items[order[k], HOPS]
+        priced += items[order[k], PRICE] * items[order[k], SLOTS]
         _add_range(line, _CHANGE, first, first + hops, items[order[k], SLOTS])
         _add_range(line, _JOINED, first + 1, first + hops, 1)
         if k > 0 and release[k - 1] == release[k]:
@@ -84,6 +89,10 @@ def _overloaded_link(items: Ints, order: Ints, release: Ints, line: Ints, room: 
             for later in range(k, len(order)):
                 blame[order[later]] += _covers(items[order[later], FIRST], items[order[later], HOPS], overloaded, links)
             return overloaded
+        if release[k] + (priced + FULL_PRICE - 1) // FULL_PRICE > room:
+            for later in range(k, len(order)):
+                blame[order[later]] += items[order[later], PRICE] / FULL_PRICE
+            return first
     return -1
 
 
@@ -126,8 +135,8 @@ def _tightest_link(
 
 
 @helper
-def _best_fit(items: Ints, order: Ints, release: Ints, line: Ints, link: int, priority: Floats, bonus: float) -> int:
-    """The session to try on `link`: its priority gains a `bonus` for each wall it touches or tops exactly."""
+def _best_fit(items: Ints, order: Ints, release: Ints, line: Ints, link: int, priority: Floats) -> int:
+    """The session to try on `link`: its priority gains for each wall it touches or tops exactly."""
     links, height = line.shape[1] - 1, line[_HEIGHT, link]
     best, highest = 0, -np.inf
     for k in range(len(order)):
@@ -137,7 +146,7 @@ def _best_fit(items: Ints, order: Ints, release: Ints, line: Ints, link: int, pr
         if release[k] == height and _covers(first, hops, link, links):
             left, right = line[_HEIGHT, (first + links - 1) % links], line[_HEIGHT, (first + hops) % links]
             top = height + items[order[k], SLOTS]
-            score = priority[order[k]] + bonus * ((left != height) + (right != height) + (left == top) + (right == top))
+            score = priority[order[k]] + 0.7 * ((left != height) + (right != height) + (left == top) + (right == top))
             if score > highest:
                 best, highest = k, score
     return best
@@ -203,28 +212,27 @@ def _postpone(items: Ints, order: Ints, release: Ints, pick: int, links: int, fr
             order[slot], release[slot] = session, low
 
 
-@kernel("UniTuple(i8, 2)(i8[:, ::1], i8, i8, f8[::1], f8, f8, f8[::1], f8[::1], i8[::1], i8, b1[::1])")
-def fill(
+@helper
+def _descend(
     items: Ints,
     wavelengths: int,
     frame: int,
     priority: Floats,
-    bonus: float,
     slack_weight: float,
     failures: Floats,
     blame: Floats,
     position: Ints,
+    levels: Ints,
     steps: int,
-    halt: NDArray[np.bool_],
+    halt: Flags,
 ) -> tuple[int, int]:
-    """Search for a packing within `frame`, which no session may exceed. Return the outcome and the steps taken.
+    """One depth-first run. Return the outcome and the steps taken.
 
-    `position` receives the packing. `failures` counts dead ends by link and `blame` by session.
     After a dead end, choices made in stretches no longer joined to that link are undone without
     trying their alternatives: they cannot have caused it.
     """
     count, links, room = len(items), len(failures), wavelengths * frame
-    orders, releases = np.empty(count * (count + 1) // 2, np.int64), np.empty(count * (count + 1) // 2, np.int64)
+    orders, releases = levels[0], levels[1]
     line, choices = np.empty((6, links + 1), np.int64), np.empty((count + 1, 3), np.int64)
     for k in range(count):
         orders[k], releases[k] = k, 0
@@ -238,7 +246,7 @@ def fill(
         if dead_end < 0:
             _mark_valleys(line)
             link = _tightest_link(items, order, release, line, room, failures, slack_weight)
-            pick = _best_fit(items, order, release, line, link, priority, bonus)
+            pick = _best_fit(items, order, release, line, link, priority)
             choices[size, 0], choices[size, 1] = _component(line, link)
             choices[size, 2], position[order[pick]] = pick, release[pick]
             _place(items, orders, releases, at, size, pick, links, frame)
@@ -254,3 +262,55 @@ def fill(
                 break
         _postpone(items, orders[at : at + size], releases[at : at + size], choices[size, 2], links, frame)
     return UNDECIDED, steps
+
+
+@helper
+def _learn(blame: Floats, boost: Floats, failures: Floats) -> None:
+    """Move the sessions at a run's dead ends forward for the next, and let old lessons fade."""
+    worst = 1.0
+    for j in range(len(blame)):
+        worst = max(worst, blame[j])
+    for j in range(len(blame)):
+        boost[j] = 0.998 * boost[j] + 0.2 * blame[j] / worst
+    for e in range(len(failures)):
+        failures[e] = 1 + 0.9 * (failures[e] - 1)
+
+
+@kernel("UniTuple(i8, 2)(i8[:, ::1], i8, i8, f8[::1], f8[::1], i8[::1], i8, i8, i8, b1[::1])")
+def fill(
+    items: Ints,
+    wavelengths: int,
+    frame: int,
+    boost: Floats,
+    failures: Floats,
+    position: Ints,
+    runs: int,
+    steps: int,
+    seed: int,
+    halt: Flags,
+) -> tuple[int, int]:
+    """Make up to `runs` runs of `steps` steps, each with new random priorities. No session may exceed `frame`.
+
+    Returns the outcome and the steps taken; `position` receives the packing. `boost`, by session, and
+    `failures`, by link, carry what was learnt from one call to the next.
+    """
+    np.random.seed(seed)
+    count = len(items)
+    levels = np.empty((2, count * (count + 1) // 2), np.int64)
+    priority, blame = np.empty(count), np.empty(count)
+    outcome, taken = UNDECIDED, 0
+    for _ in range(runs):
+        by_slots, by_hops, total = np.random.random(), 2 * np.random.random(), 0.0
+        for j in range(count):
+            size = by_slots * np.log(items[j, SLOTS]) + by_hops * np.log(items[j, HOPS])
+            priority[j], blame[j] = size + boost[j] + 0.7 * np.random.random(), 0
+            total += items[j, SLOTS]
+        slack_weight = 10 * count / total if np.random.random() < 0.3 else 0.0
+        outcome, used = _descend(
+            items, wavelengths, frame, priority, slack_weight, failures, blame, position, levels, steps, halt
+        )
+        taken += used
+        if outcome != UNDECIDED or halt[0]:
+            break
+        _learn(blame, boost, failures)
+    return outcome, taken
