@@ -26,7 +26,7 @@ VARIANTS = {
     "tdmopt": Variant(),
     "no greedy starts": Variant(steps=("construct", "try_paper")),
     "no stronger bounds": Variant(steps=("count",), jobs=_BOUNDS),
-    "no search": Variant(jobs=_SEARCHES),
+    "no search": Variant(steps=("exhaust",), jobs=_SEARCHES),
     "no CP-SAT": Variant(jobs=("CP-SAT",)),
     **{f"no {job.removeprefix('The ')}": Variant(jobs=(job,)) for job in (*_BOUNDS, *_SEARCHES)},
     "cpsat, warm": Variant(method="cpsat"),

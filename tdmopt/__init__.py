@@ -4,7 +4,6 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from tdmopt.errors import InputError, Interrupted
-from tdmopt.formats import read, write
 from tdmopt.instance import Instance, Session
 from tdmopt.result import Progress, Result
 from tdmopt.schedule import Block, Schedule
@@ -16,6 +15,7 @@ if TYPE_CHECKING:
     from tdmopt.explanation import explain
     from tdmopt.exporting import export
     from tdmopt.families import generate
+    from tdmopt.formats import read, read_result, write
     from tdmopt.plots import plot
 
 __all__ = [
@@ -34,6 +34,7 @@ __all__ = [
     "generate",
     "plot",
     "read",
+    "read_result",
     "solve",
     "sweep",
     "verify",
@@ -48,8 +49,11 @@ _LAZY = {
     "export": "exporting",
     "generate": "families",
     "plot": "plots",
+    "read": "formats",
+    "read_result": "formats",
     "sweep": "comparison",
     "worst_case": "comparison",
+    "write": "formats",
 }
 
 

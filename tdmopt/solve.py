@@ -52,6 +52,8 @@ def solve(
                 run.construct()  # greedy schedules
                 run.count()  # clique, grid and bin-packing bounds
                 run.try_paper()  # the paper's algorithms
+                if method in ("auto", "search"):
+                    run.exhaust()  # tiny parts, with nothing to compile
             run.close_gap()  # LPs, compiled searches and exact models, sharing the workers
         return run.result()
     except KeyboardInterrupt:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import gc
 import importlib
-import importlib.util
 from typing import Annotated, Any
 
 import typer
@@ -73,8 +73,6 @@ def _options(
 
 
 def _register(name: str) -> None:
-    if importlib.util.find_spec(f"tdmopt.cli.{name}") is None:
-        return
     module = importlib.import_module(f"tdmopt.cli.{name}")
     if hasattr(module, "app"):
         app.add_typer(module.app, name=name)
@@ -88,5 +86,9 @@ for _name in _COMMANDS:
 
 def main() -> None:
     """Run the command line."""
-    with streams.forgiving():
-        app(prog_name="tdmopt")
+    gc.set_threshold(100_000)  # importing a solver makes many objects and no garbage
+    try:
+        with streams.forgiving():
+            app(prog_name="tdmopt")
+    finally:
+        gc.freeze()  # nor is there any point in collecting them on the way out

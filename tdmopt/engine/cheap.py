@@ -12,7 +12,10 @@ from tdmopt.engine.translate import to_packings
 from tdmopt.heuristics import HEURISTICS
 from tdmopt.instance import Instance
 from tdmopt.schedule import Mode, Schedule
+from tdmopt.search import exhaustive
 from tdmopt.search.greedy import colour_sweep, first_fit_rounds, longest_first
+
+_EXHAUSTIVE_STEPS = 3000
 
 
 def construct(bracket: Bracket) -> None:
@@ -39,6 +42,17 @@ def count(bracket: Bracket) -> None:
         if not part.is_colouring:
             for bound in counting_bounds(part, clique, bracket.goal):
                 bracket.prove(bound)
+
+
+def exhaust(bracket: Bracket) -> None:
+    """Search a part with a few multirate sessions to the end, if that is quick."""
+    part = bracket.part
+    if len(part) <= exhaustive.MOST_SESSIONS and not part.is_colouring:
+        search = exhaustive.Exhaustive(part, bracket.frame, bracket.goal, _EXHAUSTIVE_STEPS)
+        if search.best is not None:
+            bracket.offer(search.best, "exhaustive search")
+        if search.complete:
+            bracket.prove(exhaustive.ruled_out(search.frame - 1))
 
 
 def try_paper(board: Board, instance: Instance, mode: Mode) -> None:

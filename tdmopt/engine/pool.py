@@ -13,6 +13,7 @@ from typing import NamedTuple
 from tdmopt.engine.board import Board, Bracket, Task, log
 
 _WAKE_SECONDS = 0.1
+_HEAD_START_SECONDS = 0.1
 _EXIT_SECONDS = 60.0
 _threads: weakref.WeakSet[threading.Thread] = weakref.WeakSet()
 
@@ -35,7 +36,7 @@ def run(board: Board, jobs: Iterable[Job], workers: int, report: Callable[[], No
     """
     queue = [(job.delay, order, job) for order, job in enumerate(jobs) if not job.bracket.done()]
     heapq.heapify(queue)
-    live = min(workers, len(queue))
+    live, began = min(workers, len(queue)), time.monotonic()
 
     def work() -> None:
         nonlocal live
@@ -49,6 +50,9 @@ def run(board: Board, jobs: Iterable[Job], workers: int, report: Callable[[], No
                     board.changed.notify_all()
                     return
                 spent, order, job = heapq.heappop(queue)
+                if workers > 1:  # a quick first task may yet spare this one its imports
+                    head_start = began + min(job.delay, _HEAD_START_SECONDS) - time.monotonic()
+                    board.changed.wait_for(job.bracket.done, max(0.0, head_start))
             cost = _resume(job, by_clock=workers > 1)
             entry = None if cost is None else (spent + cost / job.share, order, job)
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
+import gc
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from tdmopt.bounds.paper import paper_bound
@@ -24,11 +26,25 @@ from tdmopt.verifier import violations
 
 # Writing out and verifying a schedule takes about this long, so work stops that much before the limit.
 _FINISHING_SECONDS_PER_SESSION = {"contiguous": 8e-6, "noncontiguous": 2e-5}
+_SPARE_SECONDS = 0.4  # of the second by which a run may pass its limit
+
+
+@contextlib.contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Blocks hold no cycles, and scanning them again and again makes large runs slower than linear."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 class Run:
     """The state of a run between its steps. Each step does nothing once the bounds meet or time is up."""
 
+    @_collector_paused()
     def __init__(
         self,
         instance: Instance,
@@ -39,7 +55,7 @@ class Run:
         on_progress: Callable[[Progress], object] | None,
     ) -> None:
         self.instance, self.mode, self.options, self.on_progress = instance, mode, options, on_progress
-        finishing = _FINISHING_SECONDS_PER_SESSION[mode] * len(instance.sessions)
+        finishing = max(0.0, _FINISHING_SECONDS_PER_SESSION[mode] * len(instance.sessions) - _SPARE_SECONDS)
         self.board = Board(began, began + checked_seconds(time_limit) - finishing, paper_bound(instance, mode))
         self._start: Schedule | None = None
         self._papers: Schedule | None = None
@@ -51,6 +67,7 @@ class Run:
             raise InputError(f"the initial schedule is not valid: {faults[0]}")
         return self._start
 
+    @_collector_paused()
     def follow_paper(self) -> None:
         """Run one of the paper's algorithms, and nothing else."""
         board, method = self.board, self.options.method
@@ -71,6 +88,7 @@ class Run:
             cheap.adopt(board, self.instance, start, "initial schedule")
         board.announce(board.bound.source)
 
+    @_collector_paused()
     def construct(self) -> None:
         """Build greedy schedules."""
         self._each_open_part(cheap.construct)
@@ -83,10 +101,15 @@ class Run:
         """See whether one of the paper's algorithms does better."""
         cheap.try_paper(self.board, self.instance, self.mode)
 
+    def exhaust(self) -> None:
+        """Settle tiny parts by trying everything."""
+        self._each_open_part(cheap.exhaust)
+
     def close_gap(self) -> None:
         """Run the method's tasks until the bounds meet or time is up."""
         pool.run(self.board, *plan(self.board, self.options), self._report)
 
+    @_collector_paused()
     def result(self) -> Result:
         """Stop all work, and return the best schedule that the verifier accepts."""
         board, instance, method = self.board, self.instance, self.options.method

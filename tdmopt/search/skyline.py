@@ -7,10 +7,10 @@ from types import ModuleType
 
 import numpy as np
 
-from tdmopt.bounds.bound import Bound, counted
 from tdmopt.engine.board import Bracket, Task
 from tdmopt.part import Packing
 from tdmopt.search import kernels
+from tdmopt.search.exhaustive import ruled_out
 from tdmopt.search.strip import Strip
 
 MOST_SESSIONS = 4500
@@ -79,8 +79,7 @@ def skyline_search(bracket: Bracket, rng: np.random.Generator, wait: bool, at_go
         if isinstance(found, Packing):
             bracket.offer(found, "skyline search")
         elif refuted:
-            reason = f"An exhaustive search found no way to fit the sessions into {counted(frame, 'slot')}."
-            bracket.prove(Bound(frame + 1, "exhaustive search", reason))
+            bracket.prove(ruled_out(frame))
         elif found and (at_goal or frame + 1 == best):
             return  # only splitting sessions can do better
         yield search.cost
