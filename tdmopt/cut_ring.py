@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterable, Sequence
+from array import array
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from tdmopt.part import Packing, Part, cyclic_sums
+from tdmopt.part import Packing, Part, cyclic_sums, ints
+
+ColourRun = tuple[int, int, int]
+"""An arc, a first colour, and how many colours it holds from there."""
 
 Layer = tuple[Sequence[int], int]
 """Arcs that share no link, and how many colours they share."""
@@ -36,43 +40,47 @@ class CutRing:
     def __len__(self) -> int:
         return len(self.demand)
 
-    def packing(self, layers: Iterable[Layer]) -> Packing:
-        """Give each layer its own colours, and hand each arc's colours to its sessions. Spare ones stay unused."""
+    def packing(self, runs: Iterable[ColourRun]) -> Packing:
+        """Hand each arc's colours to its sessions. Spare ones stay unused."""
         waiting: list[list[int]] = [[] for _ in range(len(self))]
         for session, arc in enumerate(self.arc_of.tolist()):
             waiting[arc].append(session)
         left = self.part.slots.tolist()
-        runs = []
-        colour = 0
-        for arcs, count in layers:
-            used = 0
-            for arc in arcs:
-                given, queue = 0, waiting[arc]
-                while queue and given < count:
-                    share = min(count - given, left[queue[-1]])
-                    runs.append((queue[-1], colour + given, share))
-                    given += share
-                    left[queue[-1]] -= share
-                    if not left[queue[-1]]:
-                        queue.pop()
-                used = max(used, given)
-            colour += used
+        pieces = array("q")
+        for arc, colour, count in runs:
+            queue = waiting[arc]
+            while queue and count:
+                share = min(count, left[queue[-1]])
+                pieces.extend((queue[-1], colour, share))
+                colour, count = colour + share, count - share
+                left[queue[-1]] -= share
+                if not left[queue[-1]]:
+                    queue.pop()
         if any(left):
             raise RuntimeError("the colours do not cover every session")
-        return Packing.from_colours(self.part, *zip(*runs, strict=True))
+        return Packing.from_colours(self.part, *ints(pieces).reshape(-1, 3).T)
 
-    def layers(self, packing: Packing) -> list[Layer]:
-        """The inverse of `packing`: the sets of arcs that share a colour."""
-        arcs, colours = self.arc_of[packing.session], packing.colour
-        ends, starts = np.c_[colours + packing.length, 0 * arcs, arcs], np.c_[colours, 0 * arcs + 1, arcs]
-        events = np.r_[ends, starts]
-        active: set[int] = set()
-        found: list[Layer] = []
-        for (colour, begins, arc), (following, _, _) in itertools.pairwise(events[np.lexsort(events.T[::-1])].tolist()):
-            (active.add if begins else active.remove)(arc)
-            if active and following > colour:
-                found.append((sorted(active), following - colour))
-        return found
+    def runs(self, packing: Packing) -> list[ColourRun]:
+        """The inverse of `packing`."""
+        return np.c_[self.arc_of[packing.session], packing.colour, packing.length].tolist()
+
+
+def runs_of(layers: Iterable[Layer]) -> Iterator[ColourRun]:
+    """Give each layer its own colours."""
+    colour = 0
+    for arcs, count in layers:
+        yield from ((arc, colour, count) for arc in arcs)
+        colour += count
+
+
+def layers_of(runs: Iterable[ColourRun]) -> Iterator[Layer]:
+    """The inverse of `runs_of`: the sets of arcs that share a colour."""
+    events = sorted(event for arc, low, count in runs for event in ((low, True, arc), (low + count, False, arc)))
+    active: set[int] = set()
+    for (colour, begins, arc), (following, _, _) in itertools.pairwise(events):
+        (active.add if begins else active.remove)(arc)
+        if active and following > colour:
+            yield sorted(active), following - colour
 
 
 def fewest_sources(part: Part) -> int:

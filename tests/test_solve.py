@@ -24,6 +24,15 @@ def test_auto_agrees_with_brute_force(mode, workers):
         assert (result.status, result.frame_length, result.notes) == ("optimal", optimum(instance, mode), ())
 
 
+@pytest.mark.parametrize("family", ["random", "noncontained", "bus"])
+def test_auto_agrees_with_the_bare_model_beyond_brute_force(family):
+    for seed in range(15):
+        instance = generate(family, nodes=9, wavelengths=1 + seed % 3, sessions=11, rates=range(2, 9), seed=seed)
+        ours = tdmopt.solve(instance, workers=1)
+        bare = tdmopt.solve(instance, method="cpsat", workers=1, warm_start=False)
+        assert ours.lower_bound == ours.frame_length == bare.lower_bound == bare.frame_length
+
+
 @given(seed=seeds, mode=st.sampled_from(MODES), turn=st.integers(0, 11), mirror=st.booleans())
 def test_rotating_mirroring_and_reordering_keep_the_optimum(seed, mode, turn, mirror):
     instance = random_instance(seed, sessions=12, slots=9, nodes=10, topology="ring")

@@ -10,7 +10,7 @@ import numpy as np
 from tdmopt.bounds.bound import Bound, ceil_div, counted
 from tdmopt.bounds.covering import Cover
 from tdmopt.bounds.longest_path import LongestPaths
-from tdmopt.cut_ring import CutRing
+from tdmopt.cut_ring import CutRing, layers_of
 from tdmopt.engine.board import Bracket, Task
 from tdmopt.part import FULL_PRICE, ints
 from tdmopt.search.greedy import colour_sweep
@@ -25,11 +25,11 @@ def colour_cover(ring: CutRing, bracket: Bracket) -> Cover | None:
     paths = LongestPaths(ring)
     if len(ring) > _MOST_ARCS or len(paths.sources) * ring.size > _MOST_CELLS:
         return None
-    layers = colour_sweep(ring, bracket.done)
-    if layers is None:
+    runs = colour_sweep(ring, bracket.done)
+    if runs is None or len(runs) * ring.size > _MOST_CELLS * bracket.part.hops.mean():
         return None
     cover = Cover(ring.demand, paths, bracket.done)
-    cover.add(tuple(arcs) for arcs, _ in layers)
+    cover.add(tuple(arcs) for arcs, _ in layers_of(runs))
     return cover
 
 

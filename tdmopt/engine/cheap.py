@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import itertools
+from collections.abc import Iterator
 
 from tdmopt.bounds.clique import clique_bound
 from tdmopt.bounds.counting import counting_bounds
@@ -11,25 +11,39 @@ from tdmopt.engine.board import Board, Bracket
 from tdmopt.engine.translate import to_packings
 from tdmopt.heuristics import HEURISTICS
 from tdmopt.instance import Instance
+from tdmopt.part import Packing
 from tdmopt.schedule import Mode, Schedule
 from tdmopt.search import exhaustive
 from tdmopt.search.greedy import colour_sweep, first_fit_rounds, longest_first
 
 _EXHAUSTIVE_STEPS = 3000
+_QUICK_SESSIONS = 15_000  # list scheduling places this many in well under a second
 
 
 def construct(bracket: Bracket) -> None:
-    """Build schedules greedily."""
+    """Build schedules greedily, the quickest way first."""
+    for source, packing in _colourings(bracket) if bracket.part.is_colouring else _packings(bracket):
+        if packing is not None:
+            bracket.offer(packing, source)
+        if bracket.done():
+            return
+
+
+def _colourings(bracket: Bracket) -> Iterator[tuple[str, Packing | None]]:
+    ring = CutRing(bracket.part)
+    if len(ring) > _QUICK_SESSIONS and bracket.part.slots.max() > 1:  # the sweep's colours may fragment
+        yield "longest first", longest_first(bracket.part, bracket.done)
+    runs = colour_sweep(ring, bracket.done)
+    yield "colour sweep", ring.packing(runs) if runs else None
+
+
+def _packings(bracket: Bracket) -> Iterator[tuple[str, Packing | None]]:
     part = bracket.part
-    if part.is_colouring:
-        ring = CutRing(part)
-        if layers := colour_sweep(ring, bracket.done):
-            bracket.offer(ring.packing(layers), "colour sweep")
-        return
-    if packing := longest_first(part, bracket.done):
-        bracket.offer(packing, "longest first")
-    for packing in itertools.takewhile(lambda _: not bracket.done(), first_fit_rounds(part, lambda: bracket.goal)):
-        bracket.offer(packing, "first fit")
+    if (stack := len(part) // _QUICK_SESSIONS) > 1:
+        yield "longest first", longest_first(part, bracket.done, stack)
+    yield "longest first", longest_first(part, bracket.done)
+    for packing in first_fit_rounds(part, lambda: bracket.goal):
+        yield "first fit", packing
 
 
 def count(bracket: Bracket) -> None:

@@ -26,7 +26,7 @@ _MOST_NODES = 2**31 - 1
 
 def plan(board: Board, options: Options) -> tuple[list[Job], int]:
     """The jobs for all open parts, longest frame first, and the number of threads to run them on."""
-    parts = sorted((b for b in board.brackets if not b.done()), key=lambda b: -b.frame * b.part.unit)
+    parts = sorted((b for b in board.brackets if b.frame > b.goal), key=lambda b: -b.frame * b.part.unit)
     if options.method == "search":
         return [job for bracket in parts for job in _searches(bracket, options)], options.workers
     if options.method == "auto" and options.warm_start:

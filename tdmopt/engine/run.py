@@ -25,7 +25,7 @@ from tdmopt.search.greedy import end_to_end
 from tdmopt.verifier import violations
 
 # Writing out and verifying a schedule takes about this long, so work stops that much before the limit.
-_FINISHING_SECONDS_PER_SESSION = {"contiguous": 8e-6, "noncontiguous": 2e-5}
+_FINISHING_SECONDS_PER_SESSION = {"contiguous": 1.3e-5, "noncontiguous": 2e-5}
 _SPARE_SECONDS = 0.4  # of the second by which a run may pass its limit
 
 

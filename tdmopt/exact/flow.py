@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from tdmopt.cut_ring import CutRing, Layer
+from tdmopt.cut_ring import CutRing, Layer, layers_of, runs_of
 from tdmopt.exact.model import Backend, Reader, Variable
 from tdmopt.part import Packing, Part
 
@@ -93,7 +93,7 @@ class FlowModel:
         flows: Counter[tuple[str, int]] = Counter()
         idles: Counter[tuple[str, int]] = Counter()
         free = 0
-        for arcs, count in self._ring.layers(packing):
+        for arcs, count in layers_of(self._ring.runs(packing)):
             crossing = next((arc for arc in arcs if arc in owner), None)
             commodity = self._commodities[0] if crossing is None else owner[crossing]
             free += count * (crossing is None)
@@ -110,7 +110,8 @@ class FlowModel:
 
     def packing(self, read: Reader) -> Packing:
         """Take the flows apart into paths."""
-        return self._ring.packing(layer for commodity in self._commodities for layer in self._paths(commodity, read))
+        layers = (layer for commodity in self._commodities for layer in self._paths(commodity, read))
+        return self._ring.packing(runs_of(layers))
 
     def _paths(self, commodity: _Commodity, read: Reader) -> Iterator[Layer]:
         """Walk back from each sink along edges with flow left. Conservation leads every walk to the source."""

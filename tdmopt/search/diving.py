@@ -8,7 +8,7 @@ import numpy as np
 
 from tdmopt.bounds.covering import Cover
 from tdmopt.bounds.flow_lp import colour_cover, solve_cover
-from tdmopt.cut_ring import CutRing, Layer
+from tdmopt.cut_ring import CutRing, Layer, runs_of
 from tdmopt.engine.board import Bracket, Task
 from tdmopt.part import Ints
 
@@ -50,7 +50,7 @@ def _dive(
         elif used + cover.bound > wavelengths * (bracket.frame - 1):
             return promising
         fixed += _rounded(cover, rng)
-    bracket.offer(ring.packing(fixed), "LP rounding")
+    bracket.offer(ring.packing(runs_of(fixed)), "LP rounding")
     return promising
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from tdmopt.cut_ring import CutRing, Layer
+from tdmopt.cut_ring import ColourRun, CutRing
 from tdmopt.heuristics.list_scheduling import list_places
 from tdmopt.heuristics.watch import Stopped, Watch
 from tdmopt.instance import Arc
@@ -15,6 +15,9 @@ from tdmopt.part import Packing, Part
 
 _FIRST_FIT_STEPS = 40_000
 _MOST_ROUNDS = 12
+_MOST_RUNS = 3_000_000
+
+_Free = tuple[int, int, int]  # the node where they are needed back, and the colours low … high − 1
 
 
 def end_to_end(part: Part) -> Packing:
@@ -27,16 +30,27 @@ def end_to_end(part: Part) -> Packing:
     return Packing.whole(part, place % part.wavelengths, (grid.cumsum(axis=0) - grid).ravel()[place])
 
 
-def longest_first(part: Part, stop: Callable[[], bool]) -> Packing | None:
-    """List scheduling with the longest paths first, which leaves the short ones to fill gaps. None if stopped."""
-    order = np.lexsort((-part.slots, -part.hops))
-    arcs = list(map(Arc, part.first[order].tolist(), part.hops[order].tolist()))
+def longest_first(part: Part, stop: Callable[[], bool], stack: int = 1) -> Packing | None:
+    """List scheduling with the longest paths first, which leaves the short ones to fill gaps. None if stopped.
+
+    Up to `stack` sessions on the same path are placed as one, which is so many times quicker.
+    """
+    order = np.lexsort((-part.slots, part.first, -part.hops))
+    first, hops, slots, rank = part.first[order], part.hops[order], part.slots[order], np.arange(len(part))
+    new_path = np.r_[True, (first[1:] != first[:-1]) | (hops[1:] != hops[:-1])]
+    is_base = (rank - np.maximum.accumulate(rank * new_path)) % stack == 0
+    bases = np.flatnonzero(is_base)
+    heights = np.add.reduceat(slots, bases)
+    turn = np.lexsort((-heights, -hops[bases]))
+    arcs = list(map(Arc, first[bases[turn]].tolist(), hops[bases[turn]].tolist()))
     try:
-        places = list_places(arcs, part.slots[order].tolist(), part.links, part.wavelengths, Watch(stop))
+        places = list_places(arcs, heights[turn].tolist(), part.links, part.wavelengths, Watch(stop))
     except Stopped:
         return None
-    start, wavelength = np.array(places)[np.argsort(order)].T
-    return Packing.whole(part, wavelength, start)
+    pile, below = np.cumsum(is_base) - 1, np.cumsum(slots) - slots
+    start, wavelength = np.array(places)[np.argsort(turn)][pile].T
+    back = np.argsort(order)
+    return Packing.whole(part, wavelength[back], (start + below - below[bases[pile]])[back])
 
 
 def first_fit(part: Part, order: Sequence[int], rivals: Sequence[Sequence[int]]) -> Packing:
@@ -66,45 +80,49 @@ def first_fit_rounds(part: Part, goal: Callable[[], int]) -> Iterator[Packing]:
         priority[packing.start + packing.length > goal()] *= 2
 
 
-def colour_sweep(ring: CutRing, stop: Callable[[], bool]) -> list[Layer] | None:
+def colour_sweep(ring: CutRing, stop: Callable[[], bool]) -> list[ColourRun] | None:
     """Colour the arcs from left to right, each from the free colours that a crossing arc needs back soonest.
 
     A new colour is opened only when no free one fits, so the result is optimal on a bus. Colours
-    travel in runs, so the cost does not depend on the slots. Returns None if stopped.
+    travel in runs, so the cost does not depend on the slots. Returns None if stopped, or if the
+    colours become too fragmented to hold in memory.
     """
     tails, heads, demands = ring.tail.tolist(), ring.head.tolist(), ring.demand.tolist()
-    # A run is [needed back at, colours, chain], where a chain is (arc, earlier chain) or None.
-    freed: list[list[list]] = [[] for _ in range(ring.size + 1)]
+    freed: list[list[_Free]] = [[] for _ in range(ring.size + 1)]
+    runs, opened = [], 0
     for arc in np.flatnonzero(ring.crossing).tolist():
-        freed[tails[arc]].append([heads[arc], demands[arc], (arc, None)])
-    free: list[list] = []
+        runs.append((arc, opened, demands[arc]))
+        freed[tails[arc]].append((heads[arc], opened, opened + demands[arc]))
+        opened += demands[arc]
+    free: list[_Free] = [(ring.size, opened, int(ring.demand.sum()))]
     node = 0
     edges = np.flatnonzero(~ring.crossing)
     for arc in edges[np.lexsort((-ring.head[edges], ring.tail[edges]))].tolist():
-        if stop():
+        if len(runs) > _MOST_RUNS or stop():
             return None
         while node <= tails[arc]:
-            for run in freed[node]:
-                bisect.insort(free, run, key=_needed_back)
+            while freed[node]:
+                _release(free, freed[node].pop())
             node += 1
-        need, at = demands[arc], bisect.bisect_left(free, heads[arc], key=_needed_back)
+        need, at = demands[arc], bisect.bisect_left(free, (heads[arc],))
         while need:
-            run = free[at] if at < len(free) else [ring.size, need, None]
-            taken = min(need, run[1])
-            freed[heads[arc]].append([run[0], taken, (arc, run[2])])
-            need, run[1] = need - taken, run[1] - taken
-            if not run[1]:
-                del free[at : at + 1]
-    return [(_unchained(chain), count) for runs in (free, *freed[node:]) for _, count, chain in runs]
+            until, low, high = free[at]
+            taken = min(need, high - low)
+            runs.append((arc, low, taken))
+            freed[heads[arc]].append((until, low, low + taken))
+            free[at : at + 1] = [(until, low + taken, high)] if low + taken < high else []
+            need -= taken
+    return runs
 
 
-def _needed_back(run: list) -> int:
-    return run[0]
-
-
-def _unchained(chain: tuple | None) -> list[int]:
-    arcs = []
-    while chain:
-        arc, chain = chain
-        arcs.append(arc)
-    return arcs
+def _release(free: list[_Free], run: _Free) -> None:
+    """Put a run back into the sorted list, joined to the neighbours that it touches."""
+    until, low, high = run
+    first = last = bisect.bisect_left(free, run)
+    if first and (free[first - 1][0], free[first - 1][2]) == (until, low):
+        first -= 1
+        low = free[first][1]
+    if last < len(free) and free[last][:2] == (until, high):
+        high = free[last][2]
+        last += 1
+    free[first:last] = [(until, low, high)]

@@ -27,7 +27,7 @@ def test_longest_first_is_valid():
     for seed in range(200):
         instance = random_instance(seed, sessions=4 + seed % 20)
         part = as_one_part(instance, "contiguous")
-        assert checked_frame(instance, "contiguous", part, longest_first(part, bool)) > 0
+        assert checked_frame(instance, "contiguous", part, longest_first(part, bool, stack=1 + seed % 3)) > 0
     assert longest_first(part, lambda: True) is None
 
 
