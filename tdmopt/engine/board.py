@@ -18,6 +18,9 @@ from tdmopt.result import Progress
 
 log = logging.getLogger("tdmopt")
 
+SECONDS_PER_BLOCK = 1.3e-5
+"""Writing out and verifying a schedule takes about this long, so work stops that much before the limit."""
+
 Task = Iterator[float]
 """A resumable piece of work. After each slice it yields its cost, in seconds estimated from a count of steps."""
 
@@ -100,10 +103,13 @@ class Bracket:
         return self.frame <= self.goal or self.board.expired()
 
     def offer(self, packing: Packing, source: str) -> None:
-        """Keep a packing if it is the shortest so far."""
+        """Keep a packing if it is the shortest so far, and there is time left to verify it."""
         board, frame = self.board, packing.frame
         with board.changed:
-            if frame < self.frame and not board.closed:
+            extra = SECONDS_PER_BLOCK * (len(packing.session) - len(self.packing.session))
+            in_time = extra < 0.1 or time.monotonic() + extra < board.deadline
+            if frame < self.frame and in_time and not board.closed:
+                board.deadline -= extra
                 was = self.frame * self.part.unit
                 self.packing, self.frame = packing, frame
                 self.halt[0] |= frame <= self.goal

@@ -10,7 +10,7 @@ from typing import Any
 
 from tdmopt.bounds.paper import paper_bound
 from tdmopt.engine import cheap, pool
-from tdmopt.engine.board import Board, Bracket
+from tdmopt.engine.board import SECONDS_PER_BLOCK, Board, Bracket
 from tdmopt.engine.options import Options, checked_seconds
 from tdmopt.engine.plan import plan
 from tdmopt.engine.simplify import simplify
@@ -24,8 +24,6 @@ from tdmopt.schedule import Mode, Schedule
 from tdmopt.search.greedy import end_to_end
 from tdmopt.verifier import violations
 
-# Writing out and verifying a schedule takes about this long, so work stops that much before the limit.
-_FINISHING_SECONDS_PER_SESSION = {"contiguous": 1.3e-5, "noncontiguous": 2e-5}
 _SPARE_SECONDS = 0.4  # of the second by which a run may pass its limit
 
 
@@ -55,7 +53,8 @@ class Run:
         on_progress: Callable[[Progress], object] | None,
     ) -> None:
         self.instance, self.mode, self.options, self.on_progress = instance, mode, options, on_progress
-        finishing = max(0.0, _FINISHING_SECONDS_PER_SESSION[mode] * len(instance.sessions) - _SPARE_SECONDS)
+        blocks = len(instance.sessions) * (2 if options.method in ("bus", "cut") else 1)
+        finishing = max(0.0, SECONDS_PER_BLOCK * blocks - _SPARE_SECONDS)
         self.board = Board(began, began + checked_seconds(time_limit) - finishing, paper_bound(instance, mode))
         self._start: Schedule | None = None
         self._papers: Schedule | None = None
