@@ -1,11 +1,13 @@
 """The seeded cases that every solver gets."""
 
 import json
+import random
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from tdmopt import Instance, Session
 from tdmopt.families import generate
+from tdmopt.hardness import Formula, SatReduction
 from tdmopt.schedule import Mode
 
 # Family, nodes, wavelengths, sessions, and further settings. From classroom size to past what can be proved.
@@ -16,6 +18,7 @@ _CONTIGUOUS: list[tuple[str, int, int, int | None, dict[str, Any]]] = [
     ("pairs", 16, 8, None, {"skew": "high"}),
     ("pairs", 24, 4, None, {"skew": "low"}),
     ("pairs", 32, 16, None, {}),
+    ("pairs", 72, 24, None, {}),
     ("random", 8, 1, 20, {}),
     ("random", 10, 3, 30, {"max_hops": 5}),
     ("random", 12, 2, 50, {}),
@@ -39,7 +42,7 @@ _NONCONTIGUOUS: list[tuple[str, int, int, int | None, dict[str, Any]]] = [
     ("winding", 24, 2, 120, {"rates": range(1, 21)}),
     ("random", 32, 40, 500, {"rates": range(1, 10**6)}),
 ]
-_ONE_LINK = [(5, 12, range(100, 1000)), (20, 50, range(200, 1000))]
+_ONE_LINK = [(5, 12, range(100, 1000)), (20, 50, range(200, 1000)), (6, 50, range(9000, 10000))]
 
 
 class Case(NamedTuple):
@@ -62,7 +65,14 @@ def seeded_cases(seed: int) -> list[Case]:
         drawn = generate("bus", nodes=2, sessions=sessions, rates=rates, seed=seed)
         instance = Instance(2, wavelengths, [Session(0, 1, s.slots) for s in drawn.sessions], "bus")
         cases.append(Case(f"one-link-f{sessions}-w{wavelengths}-s{seed}", "contiguous", instance))
-    return cases
+    return [*cases, Case(f"sat-v5-c21-s{seed}", "contiguous", _from_sat(5, 21, seed))]
+
+
+def _from_sat(variables: int, clauses: int, seed: int) -> Instance:
+    """The ring of a random 3-SAT formula."""
+    rng = random.Random(seed)
+    drawn = [[rng.choice([x, -x]) for x in rng.sample(range(1, variables + 1), 3)] for _ in range(clauses)]
+    return SatReduction(Formula(drawn)).instance
 
 
 def read_cases(path: Path) -> list[Case]:

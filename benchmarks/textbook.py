@@ -1,7 +1,7 @@
 """The peers: what a competent modeller would write first, in CP-SAT, PuLP and PyJobShop.
 
-Each gets the paper's lower bound, and a horizon from the paper's list scheduling. A non-contiguous
-case is given to them as one-slot sessions.
+Each gets the paper's lower bound, and a horizon from the paper's list scheduling, whose schedule counts
+as its own if it finds none. A non-contiguous case is given to them as one-slot sessions.
 """
 
 import itertools
@@ -58,7 +58,7 @@ def run_peer(peer: Peer, case: Case, seconds: float, workers: int) -> tuple[Sche
     jobs = Jobs([t for _, t in pieces], on_link, split.wavelengths, low, listed.frame_length, deadline, workers)
     places, bound = peer(jobs)
     if places is None:
-        return None, low
+        places = [(block.start, block.wavelengths[0]) for block in listed]
     blocks = (Block(s.id, start, slots, (w,)) for (s, slots), (start, w) in zip(pieces, places, strict=True))
     return Schedule(blocks), max(low, bound)
 

@@ -28,7 +28,12 @@ VARIANTS = {
     "no stronger bounds": Variant(steps=("count",), jobs=_BOUNDS),
     "no search": Variant(steps=("exhaust",), jobs=_SEARCHES),
     "no CP-SAT": Variant(jobs=("CP-SAT",)),
-    **{f"no {job.removeprefix('The ')}": Variant(jobs=(job,)) for job in (*_BOUNDS, *_SEARCHES)},
+    "no flow LP": Variant(jobs=("The flow LP",)),
+    "no bin-packing LP": Variant(jobs=("The bin-packing LP",)),
+    "no skyline search": Variant(jobs=("The skyline search",)),
+    "no ejection search": Variant(jobs=("The ejection search",)),
+    "no LP rounding": Variant(jobs=("LP rounding",)),
+    "no rebalancing": Variant(jobs=("Rebalancing",)),
     "cpsat, warm": Variant(method="cpsat"),
     "cpsat, bare": Variant(method="cpsat", warm_start=False),
 }

@@ -19,6 +19,7 @@ from tdmopt.search.diving import lp_rounding
 from tdmopt.search.ejection import ejection_search
 from tdmopt.search.rebalancing import rebalancing
 
+_MANY_SESSIONS = 300  # on fewer, the ejection search adds nothing to the other tasks
 _SMALL_MODEL = 500
 _USEFUL_MODEL = 100_000
 _MOST_NODES = 2**31 - 1
@@ -56,18 +57,22 @@ def _everything(bracket: Bracket, options: Options, solver_threads: int) -> Iter
 
 
 def _searches(bracket: Bracket, options: Options, delay: float = 0) -> Iterator[Job]:
-    wait = options.workers == 1 or options.method == "search"
-    seeds = np.random.default_rng(options.seed)
-    if bracket.part.links == 1 and not bracket.part.is_colouring:
-        yield Job("Rebalancing", bracket, rebalancing(bracket, seeds.spawn(1)[0]), share=2)
+    part, alone = bracket.part, options.method == "search"
+    wait, seeds = alone or options.workers == 1, np.random.default_rng(options.seed)
+    one_link = part.links == 1 and not part.is_colouring
+    if one_link:
+        yield Job("Rebalancing", bracket, rebalancing(bracket, seeds.spawn(1)[0]), share=3)
         delay = 0.05
-    for _ in range(max(1, options.workers // (2 if options.method == "search" else 4))):
+    for _ in range(max(1, options.workers // (2 if alone else 3))):
         at_goal, above_goal, ejecting = seeds.spawn(3)
-        if len(bracket.part) <= skyline.MOST_SESSIONS:
-            yield Job("The skyline search", bracket, skyline.skyline_search(bracket, at_goal, wait, True), 2, delay)
-            task = skyline.skyline_search(bracket, above_goal, wait, False)
-            yield Job("The skyline search", bracket, task, 0.5, delay + 0.01)
-        yield Job("The ejection search", bracket, ejection_search(bracket, ejecting, wait), 0.5, delay + 0.02)
+        if len(part) <= skyline.MOST_SESSIONS:
+            task = skyline.skyline_search(bracket, at_goal, wait, at_goal=True)
+            yield Job("The skyline search", bracket, task, 0.5 if one_link else 2, delay)
+            if not one_link:
+                task = skyline.skyline_search(bracket, above_goal, wait, at_goal=False)
+                yield Job("The skyline search", bracket, task, 0.5, delay + 0.01)
+        if alone or len(part) >= _MANY_SESSIONS:
+            yield Job("The ejection search", bracket, ejection_search(bracket, ejecting, wait), 0.5, delay + 0.02)
 
 
 def _buildable(bracket: Bracket, solver: str) -> bool:
