@@ -56,7 +56,7 @@ def command(
     seed: SeedOption = 0,
     as_json: JsonOption = False,
 ) -> None:
-    """Say why the frame cannot be shorter, and step through one of the paper's algorithms."""
+    """Say why no frame is shorter, or step through an algorithm."""
     from tdmopt.explanation.explaining import explain, explanation_of
     from tdmopt.formats.atomic import check_writable
 

@@ -44,7 +44,7 @@ def command(
     output: OutputOption = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the instance as JSON even with -o.")] = False,
 ) -> None:
-    """Write a seeded instance of a family, as JSON on standard output or to a file.
+    """Write a seeded instance of a family.
 
     \b
     pairs         one session for each pair of nodes, the shorter way round

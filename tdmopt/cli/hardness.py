@@ -12,7 +12,7 @@ from tdmopt.cli.common import FileArgument, JsonOption, MethodOption, SeedOption
 from tdmopt.cli.reading import Load, reads_instances
 from tdmopt.errors import InputError, shown
 
-app = typer.Typer(no_args_is_help=True, help="Run the NP-hardness reductions: answer a hard question by scheduling.")
+app = typer.Typer(no_args_is_help=True, help="Answer an NP-hard question by scheduling a ring.")
 
 SaveOption = Annotated[Path | None, typer.Option("-o", "--output", metavar="OUT", help="Save the instance.")]
 PlotOption = Annotated[

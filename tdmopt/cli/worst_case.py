@@ -42,7 +42,7 @@ def command(
     ] = None,
     counterexamples: shared.CounterexamplesOption = shared.COUNTEREXAMPLES,
 ) -> None:
-    """Search for the instance on which a method is furthest from the optimum, and shrink it."""
+    """Search for the instance on which a method does worst."""
     from tdmopt.comparison import worst_case
     from tdmopt.formats.atomic import check_writable
 

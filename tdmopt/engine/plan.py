@@ -22,6 +22,7 @@ from tdmopt.search.rebalancing import rebalancing
 _MANY_SESSIONS = 300  # on fewer, the ejection search adds nothing to the other tasks
 _SMALL_MODEL = 500
 _USEFUL_MODEL = 100_000
+_BUILT_PER_SECOND = 200_000
 _MOST_NODES = 2**31 - 1
 
 
@@ -49,11 +50,17 @@ def _everything(bracket: Bracket, options: Options, solver_threads: int) -> Iter
             yield Job("The flow LP", bracket, flow_bounds(bracket), share=2)
         if part.wavelengths > 1:
             yield Job("The bin-packing LP", bracket, bin_packing_bounds(bracket, bracket.cliques), share=2)
-    if _buildable(bracket, "CP-SAT") and (size := model_size(part, "CP-SAT")) <= _USEFUL_MODEL:
+    if not _buildable(bracket, "CP-SAT"):
+        return
+    size = model_size(part, "CP-SAT")
+    if size <= _USEFUL_MODEL:
         share = min(1.0, math.sqrt(_SMALL_MODEL / size))
         yield Job("CP-SAT", bracket, _cpsat(bracket, options, solver_threads, 0.25), share, delay=0.3 / share)
-        if part.is_colouring:
-            yield Job("CP-SAT", bracket, _cpsat_at_goal(bracket, options, solver_threads), delay=0.15)
+    if part.is_colouring:
+        building = size / _BUILT_PER_SECOND
+        yield Job(
+            "CP-SAT", bracket, _cpsat_at_goal(bracket, options, solver_threads, 0.25 + building), 1, 0.15 + building
+        )
 
 
 def _searches(bracket: Bracket, options: Options, delay: float = 0) -> Iterator[Job]:
@@ -93,13 +100,13 @@ def _cpsat(bracket: Bracket, options: Options, threads: int, effort: float) -> T
         effort, seed = 2 * effort, seed + 1
 
 
-def _cpsat_at_goal(bracket: Bracket, options: Options, threads: int) -> Task:
+def _cpsat_at_goal(bracket: Bracket, options: Options, threads: int, effort: float) -> Task:
     from tdmopt.exact.cpsat import decide_with_cpsat
 
-    for turn in itertools.count():
-        effort = 0.25 * 2.0 ** min(turn, 100)
-        decide_with_cpsat(bracket, workers=threads, seed=options.seed + turn, effort=effort)
+    for seed in itertools.count(options.seed):
+        decide_with_cpsat(bracket, workers=threads, seed=seed, effort=effort)
         yield 2 * effort
+        effort *= 2
 
 
 def _milp(bracket: Bracket, options: Options, threads: int, effort: float) -> Task:
