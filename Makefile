@@ -33,7 +33,9 @@ clean:
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
-# One stamp for each extra in pyproject.toml.
+# One stamp for each extra in pyproject.toml. Byte-compiling every dependency would double the time,
+# so modules are compiled, and kept, as they are first used.
+unexport PYTHONDONTWRITEBYTECODE
 $(VENV)/has-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
+	$(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check --editable ".[$*]"
 	touch $@
