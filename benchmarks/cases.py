@@ -68,6 +68,18 @@ def seeded_cases(seed: int) -> list[Case]:
     return [*cases, Case(f"sat-v5-c21-s{seed}", "contiguous", _from_sat(5, 21, seed))]
 
 
+def large_cases(seed: int) -> list[Case]:
+    """Instances of thousands of sessions, where the gap matters more than a proof."""
+    return [
+        Case(instance.name, "contiguous", instance)
+        for instance in (
+            generate("pairs", nodes=100, wavelengths=40, seed=seed),
+            generate("random", nodes=48, wavelengths=16, sessions=2000, seed=seed),
+            generate("random", nodes=64, wavelengths=8, sessions=6000, seed=seed),
+        )
+    ]
+
+
 def _from_sat(variables: int, clauses: int, seed: int) -> Instance:
     """The ring of a random 3-SAT formula."""
     rng = random.Random(seed)

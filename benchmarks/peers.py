@@ -10,7 +10,7 @@ import statistics
 import sys
 from pathlib import Path
 
-from benchmarks.cases import read_cases, seeded_cases
+from benchmarks.cases import large_cases, read_cases, seeded_cases
 from benchmarks.measuring import Outcome, measure
 from benchmarks.textbook import PEERS
 from benchmarks.variants import VARIANTS
@@ -79,10 +79,12 @@ def main() -> int:
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--seeds", type=int, nargs="+", default=[0])
+    parser.add_argument("--large", action="store_true", help="use the cases of thousands of sessions instead")
     parser.add_argument("--cases", type=Path, help="a JSON-lines file of name, mode and instance, to use instead")
     parser.add_argument("--out", type=Path, default=Path("build/bench"))
     args = parser.parse_args()
-    cases = read_cases(args.cases) if args.cases else [case for seed in args.seeds for case in seeded_cases(seed)]
+    draw = large_cases if args.large else seeded_cases
+    cases = read_cases(args.cases) if args.cases else [case for seed in args.seeds for case in draw(seed)]
     args.out.mkdir(parents=True, exist_ok=True)
     runs: dict[str, list[Outcome]] = {solver: [] for solver in args.solvers}
     with (args.out / "outcomes.jsonl").open("w", buffering=1) as log:

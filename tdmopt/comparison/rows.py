@@ -89,7 +89,7 @@ def measure(instance: Instance, name: str, mode: Mode, lineup: Lineup) -> list[R
     rows = []
     for run in runs:
         row = {"instance": name, "mode": mode, **_judged(run, lower, best), **shared, "error": run.error}
-        failed = row["holds"] is False or (run.error is not None and run.method not in SOLVER_METHODS)
+        failed = row["holds"] is False or run.error is not None
         rows.append({**row, "counterexample": instance.to_dict() if failed else None})
     return rows
 
@@ -152,10 +152,5 @@ def _heuristic_run(entry: Contender, instance: Instance, mode: Mode) -> _Run:
 
 def _solver_run(method: str, instance: Instance, mode: Mode, lineup: Lineup) -> _Run:
     limit = min(lineup.time_limit, SEARCH_SECONDS) if method == "search" else lineup.time_limit
-    try:
-        result = solve(instance, mode=mode, method=method, time_limit=limit, workers=lineup.workers, seed=lineup.seed)
-    except InputError as error:
-        if method == "auto":
-            raise
-        return _Run(method, 0.0, error=str(error))  # the model is too large to build
+    result = solve(instance, mode=mode, method=method, time_limit=limit, workers=lineup.workers, seed=lineup.seed)
     return _Run(method, result.seconds, result.frame_length, result.lower_bound)

@@ -70,7 +70,13 @@ def exhaust(bracket: Bracket) -> None:
 
 
 def try_paper(board: Board, instance: Instance, mode: Mode) -> None:
-    """Run each of the paper's algorithms that applies, so that no answer is worse than theirs."""
+    """Run each of the paper's algorithms that applies, so that no answer is worse than theirs.
+
+    Very large colourings are the exception. The sweep has already done much what Tucker's algorithm and
+    the cut do, and the seconds are better spent on the LP.
+    """
+    if len(instance.sessions) > 2 * _QUICK_SESSIONS and all(bracket.part.is_colouring for bracket in board.brackets):
+        return
     for name, heuristic in HEURISTICS.items():
         if board.frame > board.bound.value and heuristic.obstacle(instance, mode) is None:
             schedule = heuristic.run(instance, board.expired)

@@ -20,10 +20,10 @@ from tdmopt.search.ejection import ejection_search
 from tdmopt.search.rebalancing import rebalancing
 
 _MANY_SESSIONS = 300  # on fewer, the ejection search adds nothing to the other tasks
-_SMALL_MODEL = 500
-_USEFUL_MODEL = 100_000
+_SMALL_MODEL = 500  # CP-SAT's share of the time shrinks above this size
+_USEFUL_MODEL = 100_000  # and above this one `auto` does not ask it to optimise
 _BUILT_PER_SECOND = 200_000
-_MOST_NODES = 2**31 - 1
+_MOST_NODES = 2**31 - 1  # HiGHS's "no limit"
 
 
 def plan(board: Board, options: Options) -> tuple[list[Job], int]:
@@ -32,9 +32,10 @@ def plan(board: Board, options: Options) -> tuple[list[Job], int]:
     if options.method == "search":
         return [job for bracket in parts for job in _searches(bracket, options)], options.workers
     if options.method == "auto" and options.warm_start:
-        solver_threads = max(1, options.workers // 2)
+        solver_threads = max(1, options.workers // 4)
         jobs = [job for bracket in parts for job in _everything(bracket, options, solver_threads)]
-        return jobs, options.workers - solver_threads + 1
+        solver_jobs = min(2, sum(job.name == "CP-SAT" for job in jobs))
+        return jobs, options.workers - solver_jobs * (solver_threads - 1)
     name, model = ("MILP", _milp) if options.method == "milp" else ("CP-SAT", _cpsat)
     effort = math.inf if len(parts) == 1 else 1.0  # several parts take turns
     return [Job(name, b, model(b, options, options.workers, effort)) for b in parts if _buildable(b, name)], 1
@@ -58,9 +59,8 @@ def _everything(bracket: Bracket, options: Options, solver_threads: int) -> Iter
         yield Job("CP-SAT", bracket, _cpsat(bracket, options, solver_threads, 0.25), share, delay=0.3 / share)
     if part.is_colouring:
         building = size / _BUILT_PER_SECOND
-        yield Job(
-            "CP-SAT", bracket, _cpsat_at_goal(bracket, options, solver_threads, 0.25 + building), 1, 0.15 + building
-        )
+        task = _cpsat_at_goal(bracket, options, solver_threads, 0.25 + building)
+        yield Job("CP-SAT", bracket, task, delay=0.15 + building)
 
 
 def _searches(bracket: Bracket, options: Options, delay: float = 0) -> Iterator[Job]:
@@ -70,9 +70,10 @@ def _searches(bracket: Bracket, options: Options, delay: float = 0) -> Iterator[
     if one_link:
         yield Job("Rebalancing", bracket, rebalancing(bracket, seeds.spawn(1)[0]), share=3)
         delay = 0.05
-    for _ in range(max(1, options.workers // (2 if alone else 3))):
+    fills = len(part) <= skyline.MOST_SESSIONS
+    for _ in range(max(1, options.workers // 2 if fills else options.workers - 1)):
         at_goal, above_goal, ejecting = seeds.spawn(3)
-        if len(part) <= skyline.MOST_SESSIONS:
+        if fills:
             task = skyline.skyline_search(bracket, at_goal, wait, at_goal=True)
             yield Job("The skyline search", bracket, task, 0.5 if one_link else 2, delay)
             if not one_link:
