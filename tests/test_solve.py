@@ -87,6 +87,17 @@ def test_one_worker_and_a_seed_repeat(family, mode):
     assert runs[0][-1].source not in ("longest first", "first fit", "colour sweep"), "the case must need the searches"
 
 
+@pytest.mark.parametrize(("family", "method"), [("single-rate", "tucker"), ("random", "list")])
+def test_the_steps_for_large_instances(family, method, monkeypatch):
+    monkeypatch.setattr("tdmopt.engine.cheap._QUICK_SESSIONS", 100)
+    monkeypatch.setattr("tdmopt.engine.run.Run.close_gap", lambda _: None)
+    for seed in range(5):
+        instance = generate(family, nodes=9, wavelengths=3, sessions=600, seed=seed)
+        result = tdmopt.solve(instance)
+        assert result.frame_length <= tdmopt.solve(instance, method=method).frame_length
+        assert result.notes == ()
+
+
 def test_progress_only_improves_and_ends_at_the_result():
     seen = []
     result = tdmopt.solve(generate("random", nodes=10, wavelengths=2, sessions=40), on_progress=seen.append)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from tdmopt.bounds.bound import ceil_div
 from tdmopt.bounds.clique import clique_bound
 from tdmopt.bounds.counting import counting_bounds
 from tdmopt.cut_ring import CutRing
@@ -17,6 +18,7 @@ from tdmopt.search import exhaustive
 from tdmopt.search.greedy import colour_sweep, first_fit_rounds, longest_first
 
 _EXHAUSTIVE_STEPS = 3000
+_MOST_CUTS = 16
 _QUICK_SESSIONS = 15_000  # list scheduling places this many in well under a second
 
 
@@ -30,11 +32,22 @@ def construct(bracket: Bracket) -> None:
 
 
 def _colourings(bracket: Bracket) -> Iterator[tuple[str, Packing | None]]:
-    ring = CutRing(bracket.part)
-    if len(ring) > _QUICK_SESSIONS and bracket.part.slots.max() > 1:  # the sweep's colours may fragment
-        yield "longest first", longest_first(bracket.part, bracket.done)
+    part = bracket.part
+    ring = CutRing(part)
+    if len(ring) > _QUICK_SESSIONS and part.slots.max() > 1:  # the sweep's colours may fragment
+        yield "longest first", longest_first(part, bracket.done)
+    yield "colour sweep", _swept(ring, bracket)
+    if len(ring) <= _QUICK_SESSIONS < len(part):  # sweeps are cheap beside the LP, and each cut gives another
+        for cut in range(0, part.links, ceil_div(part.links, _MOST_CUTS)):
+            yield "colour sweep", _swept(CutRing(part, cut), bracket)
+
+
+def _swept(ring: CutRing, bracket: Bracket) -> Packing | None:
+    """The sweep's packing, if it is shorter than the best so far."""
     runs = colour_sweep(ring, bracket.done)
-    yield "colour sweep", ring.packing(runs) if runs else None
+    if runs and ceil_div(max(low + count for _, low, count in runs), ring.part.wavelengths) < bracket.frame:
+        return ring.packing(runs)
+    return None
 
 
 def _packings(bracket: Bracket) -> Iterator[tuple[str, Packing | None]]:
@@ -72,14 +85,12 @@ def exhaust(bracket: Bracket) -> None:
 def try_paper(board: Board, instance: Instance, mode: Mode) -> None:
     """Run each of the paper's algorithms that applies, so that no answer is worse than theirs.
 
-    Very large colourings are the exception. The sweep has already done much what Tucker's algorithm and
-    the cut do, and the seconds are better spent on the LP.
+    A very large colouring gets only Tucker's. The others would take seconds that the LP puts to better use.
     """
-    if len(instance.sessions) > 2 * _QUICK_SESSIONS and all(bracket.part.is_colouring for bracket in board.brackets):
-        return
-    for name, heuristic in HEURISTICS.items():
-        if board.frame > board.bound.value and heuristic.obstacle(instance, mode) is None:
-            schedule = heuristic.run(instance, board.expired)
+    large = len(instance.sessions) > 2 * _QUICK_SESSIONS and all(b.part.is_colouring for b in board.brackets)
+    for name in ["tucker"] if large else HEURISTICS:
+        if board.frame > board.bound.value and HEURISTICS[name].obstacle(instance, mode) is None:
+            schedule = HEURISTICS[name].run(instance, board.expired)
             if schedule is not None and schedule.frame_length < board.frame:
                 adopt(board, instance, schedule, name)
 
