@@ -40,6 +40,16 @@ class Arc(NamedTuple):
     hops: int
 
 
+def ring_sums(size: int, spans: Iterable[tuple[int, int, int]]) -> list[int]:
+    """For each (first, count, amount), add the amount to `count` places from `first`, round a circle of `size`."""
+    change = [0] * (2 * size)
+    for first, count, amount in spans:
+        change[first] += amount
+        change[first + count] -= amount
+    unrolled = list(itertools.accumulate(change))
+    return [unrolled[place] + unrolled[place + size] for place in range(size)]
+
+
 @dataclass(frozen=True, init=False)
 class Instance:
     """A scheduling problem. `nodes` is the names in clockwise order, or a count N for 0 … N−1."""
@@ -85,13 +95,8 @@ class Instance:
     @cached_property
     def loads(self) -> tuple[int, ...]:
         """The paper's t(e): the slots that cross each link."""
-        size = len(self.nodes)
-        change = [0] * (2 * size)
-        for (first, hops), session in zip(self.arcs, self.sessions, strict=True):
-            change[first] += session.slots
-            change[first + hops] -= session.slots
-        unrolled = list(itertools.accumulate(change))
-        return tuple(unrolled[link] + unrolled[link + size] for link in range(self.links))
+        spans = ((*arc, session.slots) for arc, session in zip(self.arcs, self.sessions, strict=True))
+        return tuple(ring_sums(len(self.nodes), spans)[: self.links])
 
     @cached_property
     def single_rate(self) -> bool:

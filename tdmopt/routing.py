@@ -12,7 +12,8 @@ from collections.abc import Mapping
 from typing import Literal
 
 from tdmopt import checks
-from tdmopt.instance import Direction, Instance
+from tdmopt.bounds.bound import ceil_div
+from tdmopt.instance import Direction, Instance, ring_sums
 from tdmopt.result import Routes
 from tdmopt.schedule import Mode
 
@@ -108,20 +109,18 @@ def ring_loading_bound(instance: Instance, above: int = 0) -> int:
         if link in tried:
             heaviest = max(heaviest, fixed[link] + max(map(int.__add__, itertools.accumulate(steps), fixed)))
     unit = math.gcd(*(session.slots for session in instance.sessions))
-    return -(-heaviest // (2 * unit)) * unit
+    return ceil_div(heaviest, 2 * unit) * unit
 
 
 def _fixed_loads_and_free_spans(instance: Instance) -> tuple[list[int], dict[tuple[int, int], int]]:
     """Each link's load from sessions with a given direction, and the others' slots between each pair of places."""
     size = len(instance.nodes)
-    change = [0] * (2 * size)
+    fixed = []
     spans: defaultdict[tuple[int, int], int] = defaultdict(int)
     for (first, hops), session in zip(instance.arcs, instance.sessions, strict=True):
         end = first + hops
         if session.routed_by:
             spans[(first, end) if end < size else (end - size, first)] += session.slots
         else:
-            change[first] += session.slots
-            change[end] -= session.slots
-    unrolled = list(itertools.accumulate(change))
-    return [unrolled[link] + unrolled[link + size] for link in range(size)], spans
+            fixed.append((first, hops, session.slots))
+    return ring_sums(size, fixed), spans

@@ -42,12 +42,13 @@ def solve(
 
     options = Options.checked(method, workers, seed, warm_start)
     run = Run(instance, mode, options, began, time_limit, on_progress)
-    start = None if initial is None else run.checked_start(initial)
+    if initial is not None:
+        run.start_from(initial)
     try:
         if method in HEURISTICS:
             run.follow_paper()
         else:
-            run.simplify(start)  # independent parts, each with some valid schedule
+            run.simplify()  # independent parts, each with some valid schedule
             if warm_start:
                 run.construct()  # greedy schedules
                 run.count()  # clique, grid and bin-packing bounds

@@ -59,12 +59,11 @@ class Run:
         self._start: Schedule | None = None
         self._papers: Schedule | None = None
 
-    def checked_start(self, initial: Any) -> Schedule:
-        """The user's starting schedule, if it is valid."""
+    def start_from(self, initial: Any) -> None:
+        """Keep the user's starting schedule, which must be valid."""
         self._start = Schedule.from_list(initial.schedule if isinstance(initial, Result) else initial)
         if faults := violations(self.instance, self._start, self.mode):
             raise InputError(f"the initial schedule is not valid: {faults[0]}")
-        return self._start
 
     @_collector_paused()
     def follow_paper(self) -> None:
@@ -79,12 +78,12 @@ class Run:
             board.news.append(Progress(seconds, board.bound.value, self._papers.frame_length, method))
         self._report()
 
-    def simplify(self, start: Schedule | None = None) -> None:
+    def simplify(self) -> None:
         """Split the instance into parts, and give each a schedule at once."""
         board = self.board
         board.brackets = [Bracket(board, part, end_to_end(part)) for part in simplify(self.instance, self.mode)]
-        if start is not None:
-            cheap.adopt(board, self.instance, start, "initial schedule")
+        if self._start is not None and not board.closed:
+            cheap.adopt(board, self.instance, self._start, "initial schedule")
         board.announce(board.bound.source)
 
     @_collector_paused()

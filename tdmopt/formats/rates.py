@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from tdmopt.bounds.bound import ceil_div
 from tdmopt.errors import InputError, shown
 from tdmopt.formats import amounts
 from tdmopt.formats.amounts import Amount, Mark
@@ -96,7 +97,7 @@ def to_slots(rates: Sequence[int], scale: Scale, slot_rate: Amount | None) -> li
         notice(f"One slot is {scale.text(basic)}, the largest rate that divides all rates. --slot-rate sets another.")
         return [rate // basic for rate in rates]
     slot = _in_steps(slot_rate, scale)
-    slots = [-(-rate * slot.denominator // slot.numerator) for rate in rates]
+    slots = [ceil_div(rate * slot.denominator, slot.numerator) for rate in rates]
     reserved = sum(slots) * slot
     if lost := reserved - sum(rates):
         notice(

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from tdmopt.bounds.bound import ceil_div
+
 _Points = NDArray[np.complex128]
 _Order = NDArray[np.intp]
 
@@ -15,7 +17,7 @@ def short_tour(coordinates: Sequence[tuple[float, float]]) -> list[int]:
     """The positions of the points on a short tour, clockwise from the first. The same points give the same tour."""
     points = _on_a_plane(coordinates)
     size = len(points)
-    starts = range(0, size, -(-size // max(1, min(12, 1000 // size))))
+    starts = range(0, size, ceil_div(size, max(1, min(12, 1000 // size))))
     tours = (_uncrossed(points, _nearest_neighbour(points, start)) for start in starts)
     tour = min(tours, key=lambda order: float(np.abs(points[order] - np.roll(points[order], 1)).sum()))
     if (points[tour].conj() * np.roll(points[tour], -1)).imag.sum() > 0:  # the signed area

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from tdmopt.errors import InputError
 from tdmopt.heuristics.watch import Watch
-from tdmopt.instance import Arc, Instance
+from tdmopt.instance import Arc, Instance, ring_sums
 from tdmopt.schedule import Block, Schedule
 
 
@@ -123,12 +123,8 @@ class _IdleColours:
 
 
 def _least_crossed_node(arcs: Sequence[Arc], size: int, watch: Watch) -> int:
-    change = [0] * (2 * size)
-    for first, hops in watch.each(arcs):
-        change[first + 1] += 1
-        change[first + hops] -= 1
-    unrolled = list(itertools.accumulate(change))
-    return min(range(size), key=lambda node: unrolled[node] + unrolled[node + size])
+    passing = ring_sums(size, ((first + 1, hops - 1, 1) for first, hops in watch.each(arcs)))
+    return passing.index(min(passing))
 
 
 def _common_slots(instance: Instance) -> int:
