@@ -113,6 +113,15 @@ LARGEST_MODEL = 400_000  # beyond this a model needs gigabytes, and no solver ge
 LATEST_END = 2**56  # of an interval in CP-SAT: past any frame, and a few of them still add up without overflow
 BUILT_PER_SECOND = 200_000  # variables and rows added to a model
 
+# Clause learning
+LEARNING_PAIRS = 200_000  # pairs of routes × (wavelengths + 3)
+LEARNING_SLOTS = 200_000  # sessions × slots
+PROVING_SLICE = 1000  # conflicts: a few hundredths of a second
+GUIDED_SLICE = 600  # conflicts before the guide changes
+PROBING_CONFLICTS = 3000  # for a frame above the bound
+CLAUSE_LIFETIME = 300_000  # conflicts for which an idle clause is kept, times the square of its glue
+LEARNING_SECONDS = 1.2e-8  # the cost of looking at one clause or arc
+
 # Free routes
 SMOOTHING_WORK = 2_000_000  # pairs of sessions × links priced for one move: about a millisecond
 SMOOTHING_MOVES = 40  # later moves gain next to nothing

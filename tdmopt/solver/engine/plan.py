@@ -27,6 +27,7 @@ from tdmopt.solver.engine.routing_search import listed_routes, promising_routing
 from tdmopt.solver.exact import formulations, tasks
 from tdmopt.solver.exact.placements import by_places
 from tdmopt.solver.exact.untimed import untimed_bounds
+from tdmopt.solver.learning.tasks import guided_search, refute_shorter, refute_upwards, worth_learning
 from tdmopt.solver.search.dispatch import dispatching
 from tdmopt.solver.search.diving import bin_rounding, lp_rounding
 from tdmopt.solver.search.ejection import ejection_search
@@ -72,6 +73,7 @@ class Case:
         small = len(part) <= settings.SKYLINE_SESSIONS and walls.cheap_to_find(part)
         self.fillable = small and applies(skyline_search, part) and not part.pinned.all()
         self.reroutable = applies(rerouting_search, part) and worth_rerouting(part, incumbent.frame)
+        self.learnable = self.limited and applies(guided_search, part) and worth_learning(part, incumbent.frame)
         self.no_solver = options.method == "search"
 
 
@@ -209,6 +211,15 @@ def linear_programs(case: Case) -> list[Entry]:
     ]
 
 
+def clause_learning(case: Case) -> list[Entry]:
+    """The exact search on which session comes before which."""
+    return [
+        Entry("Clause learning", refute_shorter, when=case.learnable, share=4, delay=0.02),
+        Entry("The guided search", guided_search, when=case.learnable, share=3, delay=0.02),
+        Entry("Clause learning", refute_upwards, when=case.learnable, share=0.5, delay=0.2),
+    ]
+
+
 def models(case: Case) -> list[Entry]:
     """CP-SAT, in the ways that suit the part."""
     part, frame = case.part, case.incumbent.frame
@@ -242,7 +253,7 @@ def models(case: Case) -> list[Entry]:
         Entry(
             "CP-SAT",
             partial(tasks.optimise, effort=0.5, by_order=True),
-            when=case.limited and useful,
+            when=case.limited and useful and not case.learnable,
             share=share * (8 if part.ample else 2),
             delay=delay,
             declaration=model,
@@ -251,7 +262,10 @@ def models(case: Case) -> list[Entry]:
         Entry(
             "CP-SAT",
             partial(tasks.optimise, effort=0.25),
-            when=useful and not part.ample and not (case.limited and size > settings.LARGE_MODEL),
+            when=useful
+            and not part.ample
+            and not (case.limited and size > settings.LARGE_MODEL)
+            and not case.learnable,
             share=share,
             delay=delay,
             declaration=model,
@@ -310,7 +324,10 @@ def jobs_for(incumbent: Incumbent, options: Options, threads: int) -> list[Job]:
     if case.no_solver:
         return as_jobs([*searches(case), *subproblems(case)], incumbent, options, threads)
     return as_jobs(
-        [*subproblems(case), *linear_programs(case), *searches(case), *models(case)], incumbent, options, threads
+        [*subproblems(case), *linear_programs(case), *searches(case), *clause_learning(case), *models(case)],
+        incumbent,
+        options,
+        threads,
     )
 
 

@@ -20,6 +20,7 @@ T = TypeVar("T")
 
 KERNELS = {
     **{name: f"{__name__}.{name}" for name in ("skyline", "ejection", "partition", "rerouting", "dispatch", "laps")},
+    "cdcl": f"{__name__}.cdcl.search",
     "homing": f"{__name__}.homing",
     "traffic": "tdmopt.traffic.kernels",
 }

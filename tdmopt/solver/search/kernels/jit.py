@@ -37,6 +37,11 @@ def bare_helper(function: F) -> F:
     return helper(function, _nrt=False)
 
 
+def inlined(function: F) -> F:
+    """The same for a small helper whose arguments would cost more to pass than its work does."""
+    return helper(function, _nrt=False, forceinline=True)
+
+
 def kernel(signature: Any) -> Callable[[F], F]:
     """Compile a function now. It releases the GIL, and is cached if there is anywhere to write."""
 
@@ -61,7 +66,7 @@ def kernel(signature: Any) -> Callable[[F], F]:
 @functools.cache
 def _fingerprint() -> int:
     """Numba notices a change to a kernel's own file, but not to the helpers or switches that it takes from others."""
-    sources = (path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    sources = (path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
     shared = (source for source in sources if b"\n@kernel(" not in source)  # no kernel imports another
     return zlib.crc32(b"".join(shared) + repr(list(Pruning)).encode())
 
