@@ -19,6 +19,7 @@ class Trial(enum.Enum):
 Test = Callable[[int], Generator[float, None, Trial]]
 
 _GROWTH = 4  # of the stride after each refutation; tests of short frames are cheap, so few are needed
+_RETRY_SECONDS = 1e-4
 
 
 def raise_bound(test: Test, gap: Callable[[], tuple[int, int]], *, longest_first: bool = False) -> Task:
@@ -42,3 +43,4 @@ def raise_bound(test: Test, gap: Callable[[], tuple[int, int]], *, longest_first
             passed = frame
         else:
             stride = 1
+            yield _RETRY_SECONDS  # a test that is out of time gives up at once, and the run must get to end

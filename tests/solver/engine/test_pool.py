@@ -4,6 +4,7 @@ import itertools
 
 import pytest
 
+from tdmopt.solver.core.trial_frames import Trial, raise_bound
 from tdmopt.solver.engine import pool
 from tests.oracle import ring
 from tests.solver.driving import incumbent_for
@@ -30,3 +31,15 @@ def test_a_job_that_waits_for_a_kernel_neither_holds_up_the_others_nor_earns_cre
 def test_interleaved_jobs_that_all_wait_say_so():
     job = pool.Job("waiting", incumbent_for(PENTAGON), lambda: itertools.repeat(0.0))
     assert list(itertools.islice(pool.interleaved([job, job]), 3)) == [0.0] * 3
+
+
+def test_trials_that_give_up_at_once_still_hand_the_turn_back():
+    frames = []
+
+    def out_of_time(frame):
+        frames.append(frame)
+        assert len(frames) == 1, "the thread would never have ended"
+        yield from ()
+        return Trial.UNDECIDED
+
+    assert next(raise_bound(out_of_time, lambda: (3, 9))) > 0
