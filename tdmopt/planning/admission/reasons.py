@@ -44,7 +44,7 @@ def _name(priority: float) -> str:
 def _argument(bound: Bound, instance: Instance, others: bool) -> str:
     lost = f"{'another' if others else 'at least'} {bound.value:,}"
     if bound.argument == "exhaustive search":
-        return f"The solver proved that not {'all the others' if others else 'all'} fit, which loses {lost}."
+        return f"The solver proved that any set that fits loses {lost}."
     if bound.argument == "link prices":
         return f"Prices on links and nodes, checked exactly, show that a set that fits loses {lost}."
     if bound.argument == "CP-SAT":

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -14,6 +14,7 @@ import numpy as np
 from tdmopt.model.instance import Instance
 from tdmopt.model.result import Result
 from tdmopt.model.routes import taking
+from tdmopt.planning.admission.learning import LeastLoss
 from tdmopt.planning.admission.models import AdmissionModel, Master, Nogood, Placing
 from tdmopt.planning.admission.rows import KnapsackRows
 from tdmopt.planning.admission.selection import Selection
@@ -26,7 +27,8 @@ from tdmopt.solver.engine.simplify import in_one_piece
 from tdmopt.solver.engine.translate import to_schedule, to_ways
 from tdmopt.solver.exact.formulations import model_class, model_size
 from tdmopt.solver.exact.untimed import UntimedModel, cliques_for
-from tdmopt.solver.search.kernels import compiling
+from tdmopt.solver.learning.precedences import PrecedenceModel, worth_learning
+from tdmopt.solver.search.kernels import compiling, load
 
 MOST_JOBS = 3  # that run side by side; further workers are shared among them
 _FIRST_EFFORT = 0.1  # of CP-SAT's deterministic time; it doubles with each restart
@@ -54,12 +56,23 @@ class Steps:
         part, selection = self.part, self.selection
         if self.rows is not None:
             yield Job("The master problem", selection, partial(self._decompose, self.rows), share=2)
+        if learns := self._can_learn():
+            proving = partial(self._learn, LeastLoss.from_above, for_proof=True)
+            yield Job("Clause learning", selection, proving, share=2, delay=0.02)
+            guided = partial(self._learn, LeastLoss.near_best, for_proof=False)
+            yield Job("The guided search", selection, guided, share=2, delay=0.02)
         if model_size(part, "CP-SAT", self.frame) <= settings.USEFUL_MODEL:
             if applies(model_class(part, "CP-SAT"), part):
-                yield Job("CP-SAT", selection, partial(self._place, timed=True), delay=0.05)
+                delay = settings.AFTER_LEARNING if learns else 0.05
+                yield Job("CP-SAT", selection, partial(self._place, timed=True), delay=delay)
             shares_out = not part.is_colouring and (part.wavelengths > 1 or part.transceivers is not None)
             if shares_out and self.rows is not None and applies(UntimedModel, part):
                 yield Job("CP-SAT", selection, partial(self._place, timed=False), delay=0.1)
+
+    def _can_learn(self) -> bool:
+        part, question = self.selection.part, self.question
+        is_wanted = question.options.method == "auto" and self.part.transceivers is not None
+        return is_wanted and applies(PrecedenceModel, part) and worth_learning(part, question.frame)
 
     def _decompose(self, rows: KnapsackRows) -> Task:
         """Let the master problem choose, and the solver pack. Every other set is one that leaves more to spare."""
@@ -83,6 +96,11 @@ class Steps:
             if not rows.extend(routes) and not self._pack(rows, routes, patience):
                 patience *= 1.2
             yield patience
+
+    def _learn(self, strategy: Callable[[LeastLoss], Task], for_proof: bool) -> Task:
+        rng = self.rng.spawn(1)[0]
+        kernel = yield from load("cdcl", self.selection.board, patient=self.question.options.workers == 1)
+        yield from strategy(LeastLoss(kernel, self.selection, rng, for_proof))
 
     def _place(self, timed: bool) -> Task:
         """CP-SAT cannot be paused, so start it afresh from the latest bounds, each time with twice the effort."""

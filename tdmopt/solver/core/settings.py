@@ -119,6 +119,7 @@ LEARNING_SLOTS = 200_000  # sessions × slots
 PROVING_SLICE = 1000  # conflicts: a few hundredths of a second
 GUIDED_SLICE = 600  # conflicts before the guide changes
 PROBING_CONFLICTS = 3000  # for a frame above the bound
+AFTER_LEARNING = 2.0  # the delay of CP-SAT's exact model beside it, which starts at once if the kernel is missing
 CLAUSE_LIFETIME = 300_000  # conflicts for which an idle clause is kept, times the square of its glue
 LEARNING_SECONDS = 1.2e-8  # the cost of looking at one clause or arc
 

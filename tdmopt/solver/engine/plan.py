@@ -27,7 +27,8 @@ from tdmopt.solver.engine.routing_search import listed_routes, promising_routing
 from tdmopt.solver.exact import formulations, tasks
 from tdmopt.solver.exact.placements import by_places
 from tdmopt.solver.exact.untimed import untimed_bounds
-from tdmopt.solver.learning.tasks import guided_search, refute_shorter, refute_upwards, worth_learning
+from tdmopt.solver.learning.precedences import worth_learning
+from tdmopt.solver.learning.shortest import guided_search, learn_from_above, learn_from_below
 from tdmopt.solver.search.dispatch import dispatching
 from tdmopt.solver.search.diving import bin_rounding, lp_rounding
 from tdmopt.solver.search.ejection import ejection_search
@@ -214,9 +215,9 @@ def linear_programs(case: Case) -> list[Entry]:
 def clause_learning(case: Case) -> list[Entry]:
     """The exact search on which session comes before which."""
     return [
-        Entry("Clause learning", refute_shorter, when=case.learnable, share=4, delay=0.02),
+        Entry("Clause learning", learn_from_above, when=case.learnable, share=4, delay=0.02),
         Entry("The guided search", guided_search, when=case.learnable, share=3, delay=0.02),
-        Entry("Clause learning", refute_upwards, when=case.learnable, share=0.5, delay=0.2),
+        Entry("Clause learning", learn_from_below, when=case.learnable, share=0.5, delay=0.2),
     ]
 
 
@@ -229,6 +230,8 @@ def models(case: Case) -> list[Entry]:
     # Pins, transceivers and small parts with free routes have no other exact search, so there it starts sooner.
     sooner = part.has_rules or (case.free and size <= settings.SMALL_MODEL)
     delay = (0.005 if part.ample else 0.03 if sooner else 0.3) / share
+    if case.learnable:
+        delay = max(delay, settings.AFTER_LEARNING)
     return [
         # Only this model counts the time spent on tuning, and cliques that mix links and transceivers.
         Entry(
@@ -253,7 +256,7 @@ def models(case: Case) -> list[Entry]:
         Entry(
             "CP-SAT",
             partial(tasks.optimise, effort=0.5, by_order=True),
-            when=case.limited and useful and not case.learnable,
+            when=case.limited and useful,
             share=share * (8 if part.ample else 2),
             delay=delay,
             declaration=model,
@@ -262,10 +265,7 @@ def models(case: Case) -> list[Entry]:
         Entry(
             "CP-SAT",
             partial(tasks.optimise, effort=0.25),
-            when=useful
-            and not part.ample
-            and not (case.limited and size > settings.LARGE_MODEL)
-            and not case.learnable,
+            when=useful and not part.ample and not (case.limited and size > settings.LARGE_MODEL),
             share=share,
             delay=delay,
             declaration=model,

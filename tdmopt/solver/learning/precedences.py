@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from tdmopt.model.rules import GUARD, PINS, TRANSCEIVERS, TUNING
+from tdmopt.solver.core import settings
 from tdmopt.solver.core.arrays import ints, mask_of, rows
 from tdmopt.solver.core.assembly import whole_sessions
 from tdmopt.solver.core.packing import Packing, RouteChoice
@@ -19,6 +20,12 @@ from tdmopt.solver.learning.solver import Solution
 
 Choices = dict[int, list[Literal]]
 """For each session, a literal for each wavelength or transceiver."""
+
+
+def worth_learning(part: Part, frame: int) -> bool:
+    """Whether the model is small enough: it has variables for each pair of routes, and for each session and slot."""
+    pairs = len(part.all_routes) ** 2 * (3 + min(part.wavelengths, len(part)))
+    return part.contiguous and pairs <= settings.LEARNING_PAIRS and len(part) * frame <= settings.LEARNING_SLOTS
 
 
 @valid_with(FREE_ROUTES, GUARD, TRANSCEIVERS, TUNING, PINS)
@@ -217,6 +224,12 @@ class PrecedenceModel:
             piece, side = np.nonzero(self.limits.ends[packing.session] == node)
             held = dict(rows(packing.session[piece], packing.transceivers[piece, side]))
             yield from _chosen(holds, self.transceivers_at(node), held)
+
+    def somewhere_else(self, session: int, frame: int, rng: np.random.Generator) -> Sequence[Literal]:
+        """Bounds that hold a session's start to a random quarter of a frame."""
+        latest = max(0, frame - self.guard - self.held[session])
+        middle, reach = int(rng.integers(latest + 1)), 1 + latest // 8
+        return self.formula.between(self.start[session], max(0, middle - reach), min(latest, middle + reach))
 
     def packing(self, solution: Solution) -> Packing:
         """The packing that a solution describes. It means nothing for a session that is left out."""
