@@ -74,8 +74,9 @@ class Case:
         small = len(part) <= settings.SKYLINE_SESSIONS and walls.cheap_to_find(part)
         self.fillable = small and applies(skyline_search, part) and not part.pinned.all()
         self.reroutable = applies(rerouting_search, part) and worth_rerouting(part, incumbent.frame)
-        self.learnable = self.limited and applies(guided_search, part) and worth_learning(part, incumbent.frame)
         self.no_solver = options.method == "search"
+        can_learn = not self.no_solver and applies(guided_search, part) and worth_learning(part, incumbent.frame)
+        self.learnable = can_learn and self.limited
 
 
 def searches(case: Case) -> list[Entry]:
@@ -93,7 +94,7 @@ def searches(case: Case) -> list[Entry]:
         copies = workers
     else:
         copies = max(1, workers - 1)  # one is left for the bounds
-    ejection_share = 0.2 if part.ample else 1 if case.fillable else 0.5 if case.reroutable else 2
+    ejection_share = 0.2 if part.ample else 1 if case.fillable else 0.5 if case.reroutable or case.learnable else 2
     return [
         # On one link, subset sums nearly always meet the bound at once.
         Entry("Rebalancing", rebalancing, when=case.one_link, share=3),
@@ -120,7 +121,7 @@ def searches(case: Case) -> list[Entry]:
             "Dispatching",
             dispatching,
             when=case.limited and 0 < case.unpinned <= settings.DISPATCH_SESSIONS,
-            share=2 if part.ample else 0.5,
+            share=2 if part.ample else 0.25 if case.learnable else 0.5,
             copies=copies,
         ),
         # The main search on a mesh, and the only one that finds paths beyond those listed.

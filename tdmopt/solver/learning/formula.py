@@ -1,12 +1,14 @@
 """The language of the clause-learning solver: clauses, knapsack rows, and difference constraints with a condition.
 
-A literal is a number, and `~literal` is its negation. Rows and differences may depend on a *goal*, such as the frame.
-A lower goal only ever tightens them, so what the solver has learnt stays true as the goal falls.
+A literal is a number, and `~literal` is its negation. The bounds that `between` gives are literals too, but only for
+clauses. Rows and differences may depend on a *goal*, such as the frame. A lower goal only ever tightens them,
+so what the solver has learnt stays true as the goal falls.
 """
 
 from __future__ import annotations
 
 import itertools
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -34,11 +36,16 @@ GOAL = ZERO.plus(0, goals=1)
 
 
 class Row(NamedTuple):
-    """The `weights` of the literals that hold add up to at most `limit`, plus so many times the goal."""
+    """The `weights` of the literals that hold add up to at most `limit`, plus so many times the goal.
+
+    With a `sign` of 1 or −1, the limit also has an integer variable added to it, or taken from it.
+    """
 
     weights: dict[Literal, int]
     limit: int
     goals: int
+    sign: int = 0
+    integer: int = 0
 
 
 class Difference(NamedTuple):
@@ -136,13 +143,14 @@ class Formula:
 
     def at_most(self, terms: Iterable[tuple[int, Literal]], limit: int, goals: int = 0) -> None:
         """Add a row of weights, none negative, and their literals."""
-        weights: dict[Literal, int] = {}
-        for weight, literal in terms:
-            if literal == TRUE:
-                limit -= weight
-            elif literal != FALSE and weight:
-                weights[literal] = weights.get(literal, 0) + weight
-        self.rows.append(Row(weights, limit, goals))
+        weights, certain = _collected(terms)
+        self.rows.append(Row(weights, limit - certain, goals))
+
+    def fit_between(self, terms: Iterable[tuple[int, Literal]], earlier: Time, later: Time) -> None:
+        """The same, with the span between two times as its limit. One of them must be `ZERO`, plus any amounts."""
+        weights, certain = _collected(terms)
+        sign, integer = (1, later.integer) if later.integer else (-1 if earlier.integer else 0, earlier.integer)
+        self.rows.append(Row(weights, later.offset - earlier.offset - certain, later.goals, sign, integer))
 
     def no_later(self, earlier: Time, later: Time, condition: Literal = TRUE) -> None:
         """Add a difference constraint on two different integers. The goal may count only on the later side."""
@@ -156,3 +164,13 @@ class Formula:
             return
         for one, other in itertools.combinations(literals, 2):
             self.any_holds(~one, ~other)
+
+
+def _collected(terms: Iterable[tuple[int, Literal]]) -> tuple[dict[Literal, int], int]:
+    """The weight of each open literal, and of those that always hold."""
+    weights = Counter[Literal]()
+    for weight, literal in terms:
+        if weight and literal != FALSE:
+            weights[literal] += weight
+    certain = weights.pop(TRUE, 0)
+    return weights, certain

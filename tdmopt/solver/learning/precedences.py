@@ -59,8 +59,11 @@ class PrecedenceModel:
         self._choose_starts(high)
         self._fit_links()
         self._fit_transceivers()
+        self._together: dict[tuple[int, int, int], Literal] = {}
+        self._before: dict[tuple[int, int], dict[int, Literal]] = defaultdict(dict)
         for i, j in itertools.combinations(range(len(part)), 2):
             self._keep_apart(i, j)
+        self._count_predecessors(high)
 
     # The choices
 
@@ -172,14 +175,17 @@ class PrecedenceModel:
             for first, with_narrower_gap in zip((i_first, j_first), narrower, strict=True):
                 formula.any_holds(~first, *needs)
                 formula.any_holds(~first, with_narrower_gap)
-            narrower = i_first, j_first
+            narrower = self._before[i, j][gap], self._before[j, i][gap] = i_first, j_first
 
     def _gaps(self, i: int, j: int) -> dict[int, list[Literal]]:
         """The idle slots that two sessions may need between them, each with the literals that call for so many."""
         formula, present = self.formula, (self.admitted[i], self.admitted[j])
         on_one_link = self._share_a_link(i, j)
-        at_nodes = (self.holds[node] for node in sorted(self.nodes[i] & self.nodes[j]))
-        together = formula.any_of(*(formula.same_choice(holds[i], holds[j], present) for holds in at_nodes))
+        nodes = sorted(self.nodes[i] & self.nodes[j])
+        for node in nodes:
+            same_unit = formula.same_choice(self.holds[node][i], self.holds[node][j], present)
+            self._together[node, i, j] = self._together[node, j, i] = same_unit
+        together = formula.any_of(*(self._together[node, i, j] for node in nodes))
         needs = [(0, together)]
         if on_one_link != FALSE or (together != FALSE and self.tuning):
             on_one_lane = formula.same_choice(self.on[i], self.on[j], present)
@@ -209,6 +215,20 @@ class PrecedenceModel:
         for one, other in ((i, j), (j, i)) if self.tuning > self.guard else ():
             again = self.start[other].plus(self.frame.offset, self.frame.goals)
             self.formula.no_later(self.end[one].plus(self.tuning), again, tunes)
+
+    def _count_predecessors(self, high: int) -> None:
+        """Energy precedence: all that a transceiver serves before a session must fit before it, and the rest after."""
+        formula = self.formula
+        for node, holds in enumerate(self.holds):
+            for j in holds:
+                if self.held[j] + self.guard > high:  # it can only be left out
+                    continue
+                shared = {i: self._together[node, i, j] for i in holds if i != j}
+                shared = {i: together for i, together in shared.items() if together != FALSE}
+                before = [(self.held[i], formula.all_of(self._before[i, j][0], shared[i])) for i in shared]
+                after = [(self.held[i], formula.all_of(self._before[j, i][0], shared[i])) for i in shared]
+                formula.fit_between(before, ZERO, self.start[j])
+                formula.fit_between(after, self.end[j].plus(self.guard), self.frame)
 
     # Packings
 

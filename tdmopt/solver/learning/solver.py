@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Iterable
 from types import ModuleType
 from typing import NamedTuple
@@ -10,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from tdmopt.solver.core import settings
-from tdmopt.solver.core.arrays import Flags, Ints, ints, offsets_of
+from tdmopt.solver.core.arrays import Flags
+from tdmopt.solver.learning.compiled import Compiled
 from tdmopt.solver.learning.formula import FALSE, Formula, Literal, Time
 from tdmopt.solver.search.kernels.cdcl import tables
-from tdmopt.solver.search.kernels.cdcl.tables import Constraints, Table
 
 _SPARE_STORE = 30_000  # entries; a slice ends early if its clauses need more
 _FAINT = 1e-200  # the least activity of a Boolean, so that it is never taken for a bound with none
@@ -56,56 +55,6 @@ class Solution:
         return int(self.values[at_least.start + 1 : at_least.stop].sum())
 
 
-class Compiled:
-    """A finished formula as the kernel's arrays, for any goal. Solvers may share it."""
-
-    def __init__(self, formula: Formula) -> None:
-        self.formula, literals = formula, 2 * formula.variables
-        chain = np.full(literals, tables.NO_CHAIN)
-        for k, at_least in enumerate(formula.integers):
-            chain[at_least], chain[~np.array(at_least)] = 2 * k, 2 * k + 1
-        weakest = [literal for at_least in formula.integers for literal in (at_least[0], ~at_least[-1])]
-        self.facts = weakest + [clause[0] for clause in formula.clauses if len(clause) == 1]
-        entries = ((len(clause), 0, 0, *clause) for clause in formula.clauses if len(clause) > 1)
-        self.clauses = np.fromiter(itertools.chain.from_iterable(entries), np.int32)
-        self.is_boolean = chain[: formula.variables] == tables.NO_CHAIN
-
-        arcs, self._arc_goals = _arcs(formula)
-        conditioned_begin, conditioned = _grouped(arcs[:, tables.CONDITION] % literals, literals)
-        by_weight = (sorted(row.weights.items(), key=lambda term: -term[1]) for row in formula.rows)
-        terms = ints(list(itertools.chain.from_iterable(by_weight))).reshape(-1, 2)
-        sizes = ints([len(row.weights) for row in formula.rows])
-        self._row_of, self._row_goals = (
-            np.repeat(np.arange(len(sizes)), sizes),
-            ints([row.goals for row in formula.rows]),
-        )
-        rows_begin, by_literal = _grouped(terms[:, tables.TERM] % literals, literals)
-        self._arcs = arcs
-        self._at_zero = Constraints(
-            chain=_table(chain),
-            weakest=_table(weakest),
-            arcs_begin=_grouped(arcs[:, tables.FROM_CHAIN], len(weakest))[0],
-            arcs=_table(arcs),
-            conditioned_begin=conditioned_begin,
-            conditioned=conditioned,
-            terms_begin=_table(offsets_of(sizes)),
-            terms=terms,
-            limit=ints([row.limit for row in formula.rows]),
-            rows_begin=rows_begin,
-            rows=_table(self._row_of[by_literal]),
-        )
-
-    def at(self, goal: int) -> tuple[Constraints, list[Literal]]:
-        """The constraints for a goal, and what its rows rule out before any literal holds."""
-        arcs, terms = self._arcs.copy(), self._at_zero.terms
-        furthest = 2 * self.formula.variables  # any longer shift also leaves the chain
-        arcs[:, tables.SHIFT] = np.clip(arcs[:, tables.SHIFT] - goal * self._arc_goals, -furthest, furthest)
-        limit = self._at_zero.limit + goal * self._row_goals
-        too_heavy = terms[terms[:, tables.WEIGHT] > limit[self._row_of], tables.TERM]
-        facts = (~too_heavy).tolist() if (limit >= 0).all() else [FALSE]
-        return self._at_zero._replace(arcs=_table(arcs), limit=limit), facts
-
-
 class Solver:
     """A search for a solution at one goal. It is `refuted` once it has proved that there is none."""
 
@@ -123,9 +72,8 @@ class Solver:
         self._make_room(len(given))
         self.state.store[: len(given)], self.state.counters[tables.STORED] = given, len(given)
         self.state.activity[:] = is_boolean * self.rng.uniform(1e-3, 2e-3, len(is_boolean))
-        self.facts, self.goal, self.refuted = list(self.compiled.facts), goal, False
-        self.constraints, facts = self.compiled.at(goal)
-        self.facts += facts
+        self.goal, self.refuted = goal, False
+        self.constraints, self.facts = self.compiled.at(goal)
 
     @property
     def conflicts(self) -> int:
@@ -151,9 +99,9 @@ class Solver:
     def run(self, conflicts: int, halt: Flags) -> tuple[Solution | None, float]:
         """Search for up to so many conflicts. Return a solution if it found one, and the estimated seconds."""
         self._clear()
-        state, lifetime = self.state, int(settings.CLAUSE_LIFETIME)
+        state, lifetime = self.state, settings.CLAUSE_LIFETIME
         verdict = self.kernel.search(
-            self.constraints, state, _table(self.facts), conflicts, lifetime, *self.strategy, halt
+            self.constraints, state, np.array(self.facts, np.int32), conflicts, lifetime, *self.strategy, halt
         )
         self.refuted |= verdict == tables.REFUTED
         at_root = state.level_begins[0] if state.counters[tables.DEPTH] else state.counters[tables.EVENTS]
@@ -178,24 +126,3 @@ class Solver:
         needed = stored + _SPARE_STORE + len(self.state.learnt)
         if needed > len(self.state.store):
             self.state = tables.with_room(self.state, 3 * needed // 2)
-
-
-def _arcs(formula: Formula) -> tuple[Ints, Ints]:
-    """A difference pushes the later integer's lower bound, and the earlier one's upper bound. Each arc's goals too."""
-    condition, earlier, later, gap, goals = ints(formula.differences).reshape(-1, 5).T
-    first = ints([at_least.start for at_least in formula.integers])
-    shift = first[later] - first[earlier] + gap
-    forwards = np.column_stack((condition, 2 * earlier, 2 * later, shift))
-    backwards = np.column_stack((condition, 2 * later + 1, 2 * earlier + 1, shift))
-    arcs = np.concatenate((forwards, backwards))
-    order = np.argsort(arcs[:, tables.FROM_CHAIN], kind="stable")
-    return arcs[order], np.tile(goals, 2)[order]
-
-
-def _grouped(keys: Ints, count: int) -> tuple[Table, Table]:
-    """Where each key's list begins, and the positions in order of their keys."""
-    return _table(offsets_of(np.bincount(keys, minlength=count))), _table(np.argsort(keys, kind="stable"))
-
-
-def _table(values: object) -> Table:
-    return np.array(values, np.int32, order="C")

@@ -12,9 +12,10 @@ from tdmopt.solver.core import settings
 from tdmopt.solver.core.arrays import Flags
 from tdmopt.solver.core.board import Task
 from tdmopt.solver.core.trial_frames import Trial, raise_bound
+from tdmopt.solver.learning.compiled import Compiled
 from tdmopt.solver.learning.formula import Literal
 from tdmopt.solver.learning.precedences import PrecedenceModel
-from tdmopt.solver.learning.solver import FREE, GUIDED, Compiled, Solution, Solver, Strategy
+from tdmopt.solver.learning.solver import FREE, GUIDED, Solution, Solver, Strategy
 
 SOURCE = "clause learning"
 

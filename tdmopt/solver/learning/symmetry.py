@@ -13,6 +13,7 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from tdmopt.model.rules import GUARD, PINS, TRANSCEIVERS, TUNING
+from tdmopt.solver.core.arrays import flags
 from tdmopt.solver.core.steps import FREE_ROUTES, applies, valid_with
 from tdmopt.solver.learning.formula import FALSE, TRUE, ZERO, Formula, Literal
 from tdmopt.solver.learning.precedences import PrecedenceModel
@@ -31,10 +32,10 @@ def break_symmetry(model: PrecedenceModel, labels: Sequence[Hashable] = ()) -> N
 
 
 def _hardest_first(model: PrecedenceModel) -> list[int]:
-    """The sessions of the busiest node first, and among those the longest."""
-    part, limits = model.part, model.limits
-    busyness = np.append(limits.loads(part.least_slots) / limits.counts, 0)  # the last stands for no limit
-    return np.lexsort((-part.least_slots, -busyness[limits.ends].max(axis=1))).tolist()
+    """The sessions of the busiest link first, and among those the longest."""
+    part = model.part
+    on_busiest = flags(len(part), part.routes.on_link(int(part.loads.argmax())))
+    return np.lexsort((-part.least_slots, ~on_busiest)).tolist()
 
 
 def _kinds(model: PrecedenceModel, ranking: list[int], labels: Sequence[Hashable]) -> list[list[int]]:

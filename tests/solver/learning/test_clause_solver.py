@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 from tdmopt.solver.core import settings
-from tdmopt.solver.learning.formula import FALSE, GOAL, TRUE, Formula
-from tdmopt.solver.learning.solver import FREE, GUIDED, Compiled, Solver
+from tdmopt.solver.learning.compiled import Compiled
+from tdmopt.solver.learning.formula import FALSE, GOAL, TRUE, ZERO, Formula
+from tdmopt.solver.learning.solver import FREE, GUIDED, Solver
 from tdmopt.solver.search.kernels.cdcl import search as kernel
 
 GO_ON = np.zeros(1, bool)
@@ -46,34 +47,35 @@ def random_formula(rng):
         formula.any_holds(literal(), literal(), literal())
     for _ in range(3):
         formula.at_most([(rng.randint(1, 5), literal()) for _ in range(7)], rng.randint(6, 12), rng.randint(0, 1))
+    for earlier, later in ((ZERO, rng.choice(times)), (rng.choice(times), GOAL)):
+        formula.fit_between([(rng.randint(1, 2), rng.choice([literal(), TRUE])) for _ in range(3)], earlier, later)
     return formula, booleans
 
 
-def meets_the_boolean_constraints(formula, holds, goal):
-    return all(any(map(holds, clause)) for clause in formula.clauses) and all(
-        sum(weight for literal, weight in row.weights.items() if holds(literal)) <= row.limit + row.goals * goal
-        for row in formula.rows
-    )
-
-
-def earliest_times(formula, holds, goal):
-    """Longest paths, as Bellman and Ford find them. None if some integer leaves its range."""
-    times, active = [0] * len(formula.integers), [each for each in formula.differences if holds(each.condition)]
-    while all(time <= len(values) - 2 for time, values in zip(times, formula.integers, strict=True)):
+def is_solution(formula, holds, goal):
+    """Whether the integers can complete these Booleans. The earliest times are longest paths, by Bellman and Ford."""
+    if not all(any(map(holds, clause)) for clause in formula.clauses):
+        return False
+    times, latest = [0] * len(formula.integers), [len(values) - 2 for values in formula.integers]
+    for row in formula.rows:
+        spare = row.limit + row.goals * goal - sum(weight for literal, weight in row.weights.items() if holds(literal))
+        if row.sign > 0:
+            times[row.integer] = max(times[row.integer], -spare)
+        else:  # with no sign, the integer is the one that is always 0
+            latest[row.integer] = min(latest[row.integer], spare)
+    active = [each for each in formula.differences if holds(each.condition)]
+    while all(time <= limit for time, limit in zip(times, latest, strict=True)):
         before = list(times)
         for _, earlier, later, gap, goals in active:
             times[later] = max(times[later], times[earlier] + gap - goals * goal)
         if times == before:
-            return times
-    return None
+            return True
+    return False
 
 
 def has_a_solution(formula, booleans, goal):
-    for literals in itertools.product(*((literal, ~literal) for literal in booleans)):
-        holds = {TRUE, *literals}.__contains__
-        if meets_the_boolean_constraints(formula, holds, goal) and earliest_times(formula, holds, goal):
-            return True
-    return False
+    every = itertools.product(*((literal, ~literal) for literal in booleans))
+    return any(is_solution(formula, {TRUE, *literals}.__contains__, goal) for literals in every)
 
 
 @pytest.mark.parametrize(("strategy", "lifetime"), [(FREE, 10**6), (FREE, 40), (GUIDED, 10**6)])
@@ -85,8 +87,7 @@ def test_it_finds_solutions_as_the_goal_falls_and_refutes_only_a_goal_with_none(
         formula, booleans = random_formula(rng)
         solver = solver_for(formula, 9, seed, strategy)
         while solution := decided(solver, conflicts=rng.choice([3, 100])):
-            assert meets_the_boolean_constraints(formula, solution.holds, solver.goal)
-            assert earliest_times(formula, solution.holds, solver.goal) is not None
+            assert is_solution(formula, solution.holds, solver.goal)
             solver.lower_goal(solver.goal - 1)
         assert not has_a_solution(formula, booleans, solver.goal)
         conflicts, last_goals = conflicts + solver.conflicts, last_goals | {solver.goal}

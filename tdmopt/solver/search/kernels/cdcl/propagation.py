@@ -11,6 +11,7 @@ from tdmopt.solver.search.kernels.cdcl.tables import (
     BY_ARC,
     BY_BOUNDS,
     BY_ROW,
+    BY_SUM,
     CAUSE,
     CONDITION,
     EVENTS,
@@ -35,6 +36,8 @@ from tdmopt.solver.search.kernels.cdcl.tables import (
 from tdmopt.solver.search.kernels.cdcl.trail import assign
 from tdmopt.solver.search.kernels.jit import bare_helper, inlined
 
+_TERMS_PER_STEP = 8  # adding up so many costs as much as looking at one clause or arc
+
 
 @inlined
 def _overweight(problem: Constraints, state: State, row: int, room: int, before: int) -> int:
@@ -51,15 +54,25 @@ def _overweight(problem: Constraints, state: State, row: int, room: int, before:
 
 @inlined
 def _propagate_row(problem: Constraints, state: State, row: int) -> int:
-    """A term that no longer fits a knapsack row is false."""
-    terms, room = problem.terms, problem.limit[row]
+    """A sum pushes its bound. In a knapsack row, a term that no longer fits is false."""
+    terms, limit, chain, weight = problem.terms, problem.limit[row], problem.pushes[row], 0
     first, end = problem.terms_begin[row], problem.terms_begin[row + 1]
     for term in range(first, end):
-        room -= terms[term, WEIGHT] * state.holds[terms[term, TERM]]
-    if room < 0:
-        return _overweight(problem, state, row, problem.limit[row], state.counters[EVENTS])
+        weight += terms[term, WEIGHT] * state.holds[terms[term, TERM]]
+    state.counters[WORK] += (end - first) // _TERMS_PER_STEP
+    room = limit if chain == NO_CHAIN else ~state.strongest[chain ^ 1] - limit - 1
+    if weight > room:
+        size = _overweight(problem, state, row, room, state.counters[EVENTS])
+        if chain != NO_CHAIN:
+            state.reason[size] = state.strongest[chain ^ 1]
+            size += 1
+        return size
+    if chain != NO_CHAIN:
+        if limit + weight > state.strongest[chain]:
+            assign(problem, state, limit + weight, BY_SUM, row, 0)
+        return 0
     for term in range(first, end):
-        if terms[term, WEIGHT] <= room:
+        if weight + terms[term, WEIGHT] <= room:
             break
         literal = terms[term, TERM]
         if not (state.holds[literal] or state.holds[~literal]):
@@ -143,6 +156,8 @@ def explain(problem: Constraints, state: State, event: int, literal: int) -> int
     if cause == BY_BOUNDS:
         state.reason[0], state.reason[1] = first, second
         return 2
+    if cause == BY_SUM:
+        return _overweight(problem, state, first, literal - problem.limit[first] - 1, event)
     if cause == BY_ROW:
         return _overweight(problem, state, first, problem.limit[first] - problem.terms[second, WEIGHT], event)
     size = 0

@@ -70,7 +70,7 @@ def _add_learnt(problem: Constraints, state: State, size: int, glue: int) -> Non
 
 def _types() -> tuple[object, ...]:
     flat, rows, wide = np.zeros(0, np.int32), np.zeros((1, 4), np.int32), np.zeros((1, 2), np.int64)
-    problem = Constraints(flat, flat, flat, rows, flat, flat, flat, wide, wide[0], flat, flat)
+    problem = Constraints(flat, flat, flat, rows, flat, flat, flat, wide, wide[0], flat, flat, flat)
     return tuple(map(numba.typeof, (problem, new_state(1, 1), flat, 0, 0, 0.0, 0, True, True, np.zeros(1, bool))))
 
 

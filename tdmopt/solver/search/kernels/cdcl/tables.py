@@ -26,8 +26,8 @@ TERM, WEIGHT = range(2)
 # Columns of the trail. An event makes LITERAL true, and with it those of its chain above PREVIOUS.
 LITERAL, PREVIOUS, LEVEL, CAUSE, FIRST_DETAIL, SECOND_DETAIL = range(6)
 
-# Causes, with their details: none; the clause; the arc; two bounds that rule out an arc; the row and the term
-DECISION, BY_CLAUSE, BY_ARC, BY_BOUNDS, BY_ROW = range(5)
+# Causes, with their details: none; the clause; the arc; two bounds that rule out an arc; the row and the term; the row
+DECISION, BY_CLAUSE, BY_ARC, BY_BOUNDS, BY_ROW, BY_SUM = range(6)
 
 # A clause in the store. GLUE counts the decision levels in it when it was learnt, and is 0 for a given one.
 SIZE, GLUE, LAST_USED, LITERALS = range(4)
@@ -54,6 +54,7 @@ class Constraints(NamedTuple):
             in order of the chain that they leave.
         conditioned: For each literal, the arcs that it is the condition of.
         terms: For each row, its literals by falling weight. Those that hold weigh no more than the row's `limit`.
+        pushes: A row with a chain here is a *sum* instead. It implies the bound `limit`, shifted by that weight.
         rows: For each literal, the rows that it is in.
     """
 
@@ -66,6 +67,7 @@ class Constraints(NamedTuple):
     terms_begin: Table
     terms: NDArray[np.int64]
     limit: NDArray[np.int64]
+    pushes: Table
     rows_begin: Table
     rows: Table
 
