@@ -66,6 +66,7 @@ class KnapsackRows:
         self.groups += map(self._at_node, range(len(part.transceivers.counts)) if part.transceivers else ())
         self.scales = [Fraction(1)]
         self.tables: list[Ints] = []
+        self.others: list[KnapsackRow] = []  # found elsewhere, and belonging to no group
         sizes, counts = np.unique(np.concatenate([group.slots for group in self.groups]), return_counts=True)
         pitches = (
             sizes[np.argsort(-counts * np.log(sizes), kind="stable")[:_PITCHES]].tolist() if part.contiguous else []
@@ -79,7 +80,7 @@ class KnapsackRows:
             KnapsackRow(group.routes, measure(group.slots), int(measure(group.gaps) @ group.counts))
             for measure, group in itertools.product(measures, self.groups)
         )
-        return (row for row in every if row.weights.sum() > row.limit)
+        return (row for row in itertools.chain(every, self.others) if row.weights.sum() > row.limit)
 
     def extend(self, taken: Ints) -> bool:
         """Add the grids and the clique that rule out these routes by most. False if none does."""

@@ -18,9 +18,11 @@ from tdmopt.planning.admission.learning import LeastLoss
 from tdmopt.planning.admission.models import AdmissionModel, Master, Nogood, Placing
 from tdmopt.planning.admission.rows import KnapsackRows
 from tdmopt.planning.admission.selection import Selection
+from tdmopt.planning.admission.slices import SliceRows
 from tdmopt.solver.core import settings
 from tdmopt.solver.core.arrays import Ints
 from tdmopt.solver.core.board import Task
+from tdmopt.solver.core.options import Worker
 from tdmopt.solver.core.steps import applies
 from tdmopt.solver.engine.pool import Job
 from tdmopt.solver.engine.simplify import in_one_piece
@@ -78,6 +80,7 @@ class Steps:
         """Let the master problem choose, and the solver pack. Every other set is one that leaves more to spare."""
         selection, extra = self.selection, _SECONDS_PER_SESSION * len(self.part)
         effort, patience = _FIRST_EFFORT + extra, _FIRST_PATIENCE + extra
+        slices = self._slice_rows()
         for turn in itertools.count():
             master = Master(selection, rows, self.nogoods)
             read = master.least_loss(self.threads, int(self.rng.integers(2**31)), effort)
@@ -93,9 +96,21 @@ class Steps:
             if turn % 2:
                 lost = int(self.rng.integers(lost, max(lost + 1, selection.cost)))
             routes = master.counts.routes_taken(master.roomiest(lost, read, self.rng, effort / 2))
-            if not rows.extend(routes) and not self._pack(rows, routes, patience):
+            if rows.extend(routes):
+                continue
+            if slices is not None and (row := (yield from slices.broken_by(rows.part.owner[routes]))):
+                rows.others.append(row)
+                continue
+            if not self._pack(rows, routes, patience):
                 patience *= 1.2
             yield patience
+
+    def _slice_rows(self) -> SliceRows | None:
+        part = self.part
+        is_worthwhile = part.transceivers is not None and len(part) * part.wavelengths <= settings.SLICE_ROWS
+        if is_worthwhile and applies(SliceRows, part):
+            return SliceRows(part, self.frame, Worker(self.rng.spawn(1)[0]), self.selection.done)
+        return None
 
     def _learn(self, strategy: Callable[[LeastLoss], Task], for_proof: bool) -> Task:
         rng = self.rng.spawn(1)[0]

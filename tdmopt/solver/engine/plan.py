@@ -76,7 +76,7 @@ class Case:
         self.reroutable = applies(rerouting_search, part) and worth_rerouting(part, incumbent.frame)
         self.no_solver = options.method == "search"
         can_learn = not self.no_solver and applies(guided_search, part) and worth_learning(part, incumbent.frame)
-        self.learnable = can_learn and self.limited
+        self.learnable = can_learn and self.limited and not part.ample
 
 
 def searches(case: Case) -> list[Entry]:
@@ -231,7 +231,8 @@ def models(case: Case) -> list[Entry]:
     # Pins, transceivers and small parts with free routes have no other exact search, so there it starts sooner.
     sooner = part.has_rules or (case.free and size <= settings.SMALL_MODEL)
     delay = (0.005 if part.ample else 0.03 if sooner else 0.3) / share
-    if case.learnable:
+    # It cannot be paused, and where transceivers and wavelengths both count, its first run seldom pays for itself.
+    if (case.learnable and case.limited) or (case.limited and not part.ample and size > settings.LARGE_MODEL):
         delay = max(delay, settings.AFTER_LEARNING)
     return [
         # Only this model counts the time spent on tuning, and cliques that mix links and transceivers.
