@@ -55,6 +55,7 @@ class LeastLoss(Minimisation):
     def prove(self, bound: int) -> None:
         self.selection.board.prove(Bound(bound, "exhaustive search"))
 
-    def disturbance(self, cost: int) -> Iterable[Literal]:
-        session = int(self.rng.choice(np.flatnonzero(~self.model.part.pinned)))
-        return [self.admitted[session], *self.model.somewhere_else(session, self.selection.question.frame, self.rng)]
+    def disturbance(self, guide: Solution, cost: int) -> Iterable[Literal]:
+        """A session that the guide leaves out is admitted."""
+        left_out = [literal for literal in self.admitted if not guide.holds(literal)]
+        return self.rng.permutation(left_out)[:1].tolist()

@@ -65,7 +65,7 @@ class Steps:
             yield Job("The guided search", selection, guided, share=2, delay=0.02)
         if model_size(part, "CP-SAT", self.frame) <= settings.USEFUL_MODEL:
             if applies(model_class(part, "CP-SAT"), part):
-                delay = settings.AFTER_LEARNING if learns else 0.05
+                delay = settings.LATE_MODEL_DELAY if learns else 0.05
                 yield Job("CP-SAT", selection, partial(self._place, timed=True), delay=delay)
             shares_out = not part.is_colouring and (part.wavelengths > 1 or part.transceivers is not None)
             if shares_out and self.rows is not None and applies(UntimedModel, part):

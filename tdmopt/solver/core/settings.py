@@ -108,20 +108,21 @@ REBALANCING_SLICE = 40  # moves: about a hundredth of a second
 SMALL_MODEL = 500  # CP-SAT's share of the time shrinks above this size
 LARGE_MODEL = 8000  # its shortest run takes seconds, so two kinds of run would leave the searches no worker
 USEFUL_MODEL = 100_000  # above this one, `auto` does not ask it to optimise
+LATE_MODEL_DELAY = 2.0  # where it seldom helps; it still starts at once if the others wait for their kernels
 PLACEMENT_MODEL = 1_000_000  # terms before pins thin them out: about a second to build
 LARGEST_MODEL = 400_000  # beyond this a model needs gigabytes, and no solver gets far with it
 LATEST_END = 2**56  # of an interval in CP-SAT: past any frame, and a few of them still add up without overflow
 BUILT_PER_SECOND = 200_000  # variables and rows added to a model
 
 # Clause learning
-LEARNING_PAIRS = 200_000  # pairs of routes × (wavelengths + 3)
-LEARNING_SLOTS = 200_000  # sessions × slots
-PROVING_SLICE = 1000  # conflicts: a few hundredths of a second
-GUIDED_SLICE = 600  # conflicts before the guide changes
-PROBING_CONFLICTS = 3000  # for a frame above the bound
-AFTER_LEARNING = 2.0  # the delay of CP-SAT's exact model beside it, which starts at once if the kernel is missing
+LEARNING_PAIRS = 200_000  # pairs of routes × (wavelengths + 3): a few tenths of a second to build
+LEARNING_SLOTS = 200_000  # sessions × slots; a bound that moves visits every slot on its way
+LEARNING_SESSIONS = 40  # with more and no transceivers, the other searches do better
+PROVING_SLICE = 1000  # conflicts: about a twentieth of a second
+GUIDED_SLICE = 400  # conflicts before the guide changes
+PROBING_CONFLICTS = 3000  # for a frame above the bound; a harder one is left for later
 CLAUSE_LIFETIME = 300_000  # conflicts for which an idle clause is kept, times the square of its glue
-LEARNING_SECONDS = 1.2e-8  # the cost of looking at one clause or arc
+LEARNING_SECONDS = 1.6e-8  # the cost of looking at one clause or arc
 
 # Free routes
 SMOOTHING_WORK = 2_000_000  # pairs of sessions × links priced for one move: about a millisecond

@@ -75,8 +75,8 @@ class Case:
         self.fillable = small and applies(skyline_search, part) and not part.pinned.all()
         self.reroutable = applies(rerouting_search, part) and worth_rerouting(part, incumbent.frame)
         self.no_solver = options.method == "search"
-        can_learn = not self.no_solver and applies(guided_search, part) and worth_learning(part, incumbent.frame)
-        self.learnable = can_learn and self.limited and not part.ample
+        self.can_learn = not self.no_solver and applies(guided_search, part) and worth_learning(part, incumbent.frame)
+        self.mainly_learns = self.can_learn and self.limited and not part.ample
 
 
 def searches(case: Case) -> list[Entry]:
@@ -94,7 +94,8 @@ def searches(case: Case) -> list[Entry]:
         copies = workers
     else:
         copies = max(1, workers - 1)  # one is left for the bounds
-    ejection_share = 0.2 if part.ample else 1 if case.fillable else 0.5 if case.reroutable or case.learnable else 2
+    has_better = case.reroutable or case.mainly_learns
+    ejection_share = 0.2 if part.ample else 1 if case.fillable else 0.5 if has_better else 2
     return [
         # On one link, subset sums nearly always meet the bound at once.
         Entry("Rebalancing", rebalancing, when=case.one_link, share=3),
@@ -121,7 +122,7 @@ def searches(case: Case) -> list[Entry]:
             "Dispatching",
             dispatching,
             when=case.limited and 0 < case.unpinned <= settings.DISPATCH_SESSIONS,
-            share=2 if part.ample else 0.25 if case.learnable else 0.5,
+            share=2 if part.ample else 0.25 if case.mainly_learns else 0.5,
             copies=copies,
         ),
         # The main search on a mesh, and the only one that finds paths beyond those listed.
@@ -214,11 +215,18 @@ def linear_programs(case: Case) -> list[Entry]:
 
 
 def clause_learning(case: Case) -> list[Entry]:
-    """The exact search on which session comes before which."""
+    """The main method where transceivers and wavelengths both count. It also helps small parts with routes or pins."""
+    part, is_main = case.part, case.mainly_learns
+    helps = case.can_learn and bool(part.rules) and not part.ample and len(part) <= settings.LEARNING_SESSIONS
+    runs = is_main or (helps and not part.is_colouring)
+    share, delay = (1.0, 0.02) if is_main else (0.25, 0.2)
     return [
-        Entry("Clause learning", learn_from_above, when=case.learnable, share=4, delay=0.02),
-        Entry("The guided search", guided_search, when=case.learnable, share=3, delay=0.02),
-        Entry("Clause learning", learn_from_below, when=case.learnable, share=0.5, delay=0.2),
+        # A proof can use only one worker, and with two this share is about that.
+        Entry("Clause learning", learn_from_above, when=runs, share=6 * share, delay=delay),
+        # It finds the last slots that the local searches miss.
+        Entry("The guided search", guided_search, when=runs, share=3 * share, delay=delay),
+        # It only narrows a gap that stays open.
+        Entry("Clause learning", learn_from_below, when=is_main, share=0.5, delay=0.2),
     ]
 
 
@@ -231,9 +239,9 @@ def models(case: Case) -> list[Entry]:
     # Pins, transceivers and small parts with free routes have no other exact search, so there it starts sooner.
     sooner = part.has_rules or (case.free and size <= settings.SMALL_MODEL)
     delay = (0.005 if part.ample else 0.03 if sooner else 0.3) / share
-    # It cannot be paused, and where transceivers and wavelengths both count, its first run seldom pays for itself.
-    if (case.learnable and case.limited) or (case.limited and not part.ample and size > settings.LARGE_MODEL):
-        delay = max(delay, settings.AFTER_LEARNING)
+    # It cannot be paused, so it waits where clause learning does better, or where its first run would take seconds.
+    if case.mainly_learns or (case.limited and not part.ample and size > settings.LARGE_MODEL):
+        delay = max(delay, settings.LATE_MODEL_DELAY)
     return [
         # Only this model counts the time spent on tuning, and cliques that mix links and transceivers.
         Entry(

@@ -245,12 +245,6 @@ class PrecedenceModel:
             held = dict(rows(packing.session[piece], packing.transceivers[piece, side]))
             yield from _chosen(holds, self.transceivers_at(node), held)
 
-    def somewhere_else(self, session: int, frame: int, rng: np.random.Generator) -> Sequence[Literal]:
-        """Bounds that hold a session's start to a random quarter of a frame."""
-        latest = max(0, frame - self.guard - self.held[session])
-        middle, reach = int(rng.integers(latest + 1)), 1 + latest // 8
-        return self.formula.between(self.start[session], max(0, middle - reach), min(latest, middle + reach))
-
     def packing(self, solution: Solution) -> Packing:
         """The packing that a solution describes. It means nothing for a session that is left out."""
 

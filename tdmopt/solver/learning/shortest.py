@@ -44,8 +44,13 @@ class ShortestFrame(Minimisation):
     def prove(self, bound: int) -> None:
         self.incumbent.prove(Bound(bound, "exhaustive search"))
 
-    def disturbance(self, cost: int) -> Iterable[Literal]:
-        return self.model.somewhere_else(int(self.rng.choice(np.flatnonzero(~self.model.part.pinned))), cost, self.rng)
+    def disturbance(self, guide: Solution, cost: int) -> Iterable[Literal]:
+        """One session starts within a random quarter of the frame."""
+        model = self.model
+        session = int(self.rng.choice(np.flatnonzero(~model.part.pinned)))
+        latest = cost - int(model.part.least_slots[session])
+        middle, reach = int(self.rng.integers(latest + 1)), 1 + latest // 8
+        return model.formula.between(model.start[session], max(0, middle - reach), min(latest, middle + reach))
 
 
 @declared_like(PrecedenceModel)

@@ -23,20 +23,16 @@ class Strategy(NamedTuple):
     """How the solver searches.
 
     Attributes:
-        decay: The share of its activity that a variable keeps at each conflict.
-        patience: The fewest conflicts between two restarts.
         on_bounds: Whether it also branches on the integers.
         save_phases: Whether a variable is first tried with its last value, and not with the one of the guide.
     """
 
-    decay: float
-    patience: int
     on_bounds: bool
     save_phases: bool
 
 
-FREE = Strategy(0.95, 5, True, True)
-GUIDED = Strategy(0.95, 5, False, False)
+FREE = Strategy(on_bounds=True, save_phases=True)
+GUIDED = Strategy(on_bounds=False, save_phases=False)
 
 
 class Solution:

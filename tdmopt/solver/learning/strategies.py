@@ -44,7 +44,7 @@ class Minimisation(abc.ABC):
         """Deliver a bound."""
 
     @abc.abstractmethod
-    def disturbance(self, cost: int) -> Iterable[Literal]:
+    def disturbance(self, guide: Solution, cost: int) -> Iterable[Literal]:
         """A random demand that the guide is unlikely to meet, but that a solution near it may."""
 
     def from_above(self) -> Task:
@@ -86,7 +86,7 @@ class Minimisation(abc.ABC):
             found = yield from self._run(solver, settings.GUIDED_SLICE)
             if found is None:
                 scout.start_afresh(cost)
-                scout.require(self.disturbance(cost))
+                scout.require(self.disturbance(guide, cost))
                 scout.follow(guide)
                 found = yield from self._run(scout, settings.GUIDED_SLICE // 2, proves=False)
             guide, cost = found or (guide, cost)

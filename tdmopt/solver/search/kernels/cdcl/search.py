@@ -33,6 +33,9 @@ from tdmopt.solver.search.kernels.cdcl.tables import (
 from tdmopt.solver.search.kernels.cdcl.trail import assign, backjump
 from tdmopt.solver.search.kernels.jit import bare_helper, kernel
 
+_DECAY = 0.95  # the share of its activity that a variable keeps at each conflict
+_LONGEST_SLICE = 5000  # conflicts; many more would make the activities overflow
+_RESTART_PATIENCE = 5  # the fewest conflicts between two restarts
 _RECENT_CONFLICTS = 32  # over which the recent glue is averaged
 _RESTART_MARGIN = 1.1  # by which that must exceed the mean
 
@@ -71,7 +74,7 @@ def _add_learnt(problem: Constraints, state: State, size: int, glue: int) -> Non
 def _types() -> tuple[object, ...]:
     flat, rows, wide = np.zeros(0, np.int32), np.zeros((1, 4), np.int32), np.zeros((1, 2), np.int64)
     problem = Constraints(flat, flat, flat, rows, flat, flat, flat, wide, wide[0], flat, flat, flat)
-    return tuple(map(numba.typeof, (problem, new_state(1, 1), flat, 0, 0, 0.0, 0, True, True, np.zeros(1, bool))))
+    return tuple(map(numba.typeof, (problem, new_state(1, 1), flat, 0, 0, True, True, np.zeros(1, bool))))
 
 
 @kernel(_types())
@@ -81,8 +84,6 @@ def search(
     facts: Table,
     conflicts: int,
     lifetime: int,
-    decay: float,
-    patience: int,
     bump_bounds: bool,
     save_phases: bool,
     halt: Flags,
@@ -95,11 +96,11 @@ def search(
     if not _begin(problem, state, facts, lifetime):
         return REFUTED
     counters, bump, met, since_restart, recent_glue, mean_glue = state.counters, 1.0, 0, 0, 0.0, 0.0
-    verdict = OPEN
+    verdict, conflicts = OPEN, min(conflicts, _LONGEST_SLICE)
     while met < conflicts and not halt[0] and counters[STORED] + LITERALS + len(state.learnt) <= len(state.store):
         size = propagate(problem, state)
         if size == 0:
-            if since_restart >= patience and recent_glue > _RESTART_MARGIN * mean_glue:
+            if since_restart >= _RESTART_PATIENCE and recent_glue > _RESTART_MARGIN * mean_glue:
                 since_restart = 0
                 backjump(problem, state, 0, save_phases)
             variable = most_active(state)
@@ -117,7 +118,7 @@ def search(
             return REFUTED
         backjump(problem, state, last_level, save_phases)
         counters[CONFLICTS] += 1
-        met, since_restart, bump = met + 1, since_restart + 1, bump / decay
+        met, since_restart, bump = met + 1, since_restart + 1, bump / _DECAY
         size = resolve(problem, state, size, bump, bump_bounds)
         size = one_bound_each(problem, state, minimise(problem, state, size))
         glue, level = levels(state, size)
