@@ -50,6 +50,7 @@ VARIANTS = {
     "no link loading": Variant(jobs=("Link loading",), group="routes"),
     "no fixed routings": Variant(jobs=("A fixed routing",), group="routes"),
     "no gap LP": Variant(jobs=("The gap LP",), group="rules"),
+    "no clause learning": Variant(jobs=("Clause learning", "The guided search"), group="rules"),
     "no untimed model": Variant(jobs=("CP-SAT on the loads",), group="rules"),
     "no placement model": Variant(jobs=("CP-SAT on places",), group="rules"),
     "no dispatching": Variant(jobs=("Dispatching",), group="open-shops"),

@@ -115,7 +115,7 @@ LATEST_END = 2**56  # of an interval in CP-SAT: past any frame, and a few of the
 BUILT_PER_SECOND = 200_000  # variables and rows added to a model
 
 # Clause learning
-LEARNING_PAIRS = 200_000  # pairs of routes × (wavelengths + 3): a few tenths of a second to build
+LEARNING_SIZE = 200_000  # about the model's clauses: a few tenths of a second to build
 LEARNING_SLOTS = 200_000  # sessions × slots; a bound that moves visits every slot on its way
 LEARNING_SESSIONS = 40  # with more and no transceivers, the other searches do better
 PROVING_SLICE = 1000  # conflicts: about a twentieth of a second

@@ -71,8 +71,8 @@ def test_no_kernel_is_forgotten_and_none_imports_another():
     ]
     tdmopt.warm_up()
     assert set(kernels.KERNELS.values()) <= set(sys.modules)
-    names = "|".join(kernels.KERNELS)
-    for module in kernels.KERNELS.values():
+    for name, module in kernels.KERNELS.items():
+        names = "|".join(kernels.KERNELS.keys() - {name})
         assert not re.search(rf"search\.kernels(\.| import .*)({names})\b", texts[module])
 
 
