@@ -19,12 +19,12 @@ from tdmopt.solver.search.kernels.loading import Loader
 T = TypeVar("T")
 
 KERNELS = {
-    **{name: f"{__name__}.{name}" for name in ("skyline", "ejection", "partition", "rerouting", "dispatch", "laps")},
+    **{name: f"{__name__}.{name}" for name in ("skyline", "ejection")},
     "cdcl": f"{__name__}.cdcl.search",
-    "homing": f"{__name__}.homing",
+    **{name: f"{__name__}.{name}" for name in ("partition", "rerouting", "dispatch", "laps", "homing")},
     "traffic": "tdmopt.traffic.kernels",
 }
-"""The module of every kernel, the most often needed first."""
+"""The module of every kernel, the most often needed first. The slowest is early, so that two cores end together."""
 
 _loader = Loader(KERNELS)
 
