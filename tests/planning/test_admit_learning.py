@@ -67,8 +67,8 @@ def test_interchangeable_sessions_of_different_value_are_told_apart(runs):
     assert (answer.value, answer.status, len(runs)) == (10, "optimal", 1)
 
 
-def row_against(part, frame, sessions):
-    search = SliceRows(part, frame, worker(), lambda: False).broken_by(np.array(sessions))
+def row_against(part, frame, sessions, kinds=()):
+    search = SliceRows(part, frame, worker(), lambda: False).broken_by(np.array(sessions), kinds)
     try:
         while True:
             next(search)
@@ -99,3 +99,38 @@ def test_an_odd_number_of_nodes_leaves_a_transceiver_idle_in_every_slot(monkeypa
     answer = tdmopt.admit(pairs, 5, workers=1)
     assert (answer.value, answer.upper_bound) == (15, 15)
     assert seen[0].rows.others
+
+
+def test_the_rows_hold_where_the_master_problem_counts_interchangeable_sessions(monkeypatch):
+    """The LP may price such sessions differently. The exact model, which has no rows from it, gives the answers."""
+    jobs, seen = steps.Steps.jobs, []
+    monkeypatch.setattr(module, "_fill", lambda selection: None)
+    for seed in range(25):
+        rng = random.Random(seed)
+        kinds = [(*rng.sample(range(3), 2), rng.choice([1, 2, 3])) for _ in range(4)]
+        sessions = [Session(*kind) for kind in kinds for _ in range(rng.randint(1, 3))]
+        instance, frame = Instance(3, 3, sessions, transceivers=rng.choice([1, 1, 3])), rng.randint(3, 7)
+        monkeypatch.setattr(steps.Steps, "jobs", lambda self: list(jobs(self))[1:2])
+        best = tdmopt.admit(instance, frame, method="cpsat", workers=1)
+        monkeypatch.setattr(steps.Steps, "jobs", lambda self: seen.append(self) or list(jobs(self))[:1])
+        answer = tdmopt.admit(instance, frame, workers=1)
+        assert (answer.value, answer.upper_bound, answer.notes) == (best.value, best.value, ())
+        for row in seen[-1].rows.others if seen else ():
+            weight_of = {}
+            for i, weight in enumerate(row.weights.tolist()):
+                session = seen[-1].part.session(i)
+                assert weight_of.setdefault((session.source, session.target, session.slots), weight) == weight
+    assert sum(len(each.rows.others) for each in seen) >= 5
+
+
+def test_a_row_weighs_interchangeable_sessions_alike_though_the_lp_does_not():
+    """The master problem would give all of a kind the first one's weight, and so cut off sets that fit.
+
+    Nodes 0 to 2 run three sessions at once, and still three with one of the twins from node 3. Both allow four.
+    """
+    triangle = [Session(0, 1), Session(1, 2), Session(1, 2), Session(2, 0)]
+    instance = Instance(4, 9, [*triangle, Session(3, 0), Session(3, 0)], transceivers=2, tuning=1)
+    part, chosen = as_one_part(instance, "contiguous", False), range(5)
+    as_priced, evened = row_against(part, 1, chosen), row_against(part, 1, chosen, [[4, 5]])
+    assert as_priced.weights[4] > as_priced.weights[5]
+    assert evened.weights[4] == evened.weights[5] <= as_priced.weights[4:].mean()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Sequence
 
 import numpy as np
 
@@ -36,19 +36,23 @@ class SliceRows:
         self.cover = Cover(self.held, pricing, stop)
         self.cover.add((session,) for session in range(len(part)))
 
-    def broken_by(self, sessions: Ints) -> Generator[float, None, KnapsackRow | None]:
-        """A row that these sessions break on any routes, if the LP finds one."""
+    def broken_by(self, sessions: Ints, kinds: Sequence[list[int]]) -> Generator[float, None, KnapsackRow | None]:
+        """A row that these sessions break on any routes, if the LP finds one.
+
+        The master problem only counts the sessions of each of the `kinds`, so the row weighs those alike.
+        """
         cover, chosen = self.cover, flags(len(self.part), sessions)
         cover.require(np.where(chosen, _CHOSEN, 1) * self.held)
-        while not self.stop():
+        is_solved = False
+        while not is_solved:
             is_solved = cover.step()
             yield cover.cost
-            if cover.value <= _CHOSEN * self.room:
-                break
-            if is_solved and cover.top_price:
-                weights = ints([_SLOT_PRICE * p * held // cover.top_price for p, held in rows(cover.prices, self.held)])
-                row = KnapsackRow(np.arange(len(self.part.owner)), weights[self.part.owner], _SLOT_PRICE * self.room)
-                return row if weights[chosen].sum() > row.limit else None
-            if is_solved:
-                break
-        return None
+            if self.stop() or cover.value <= _CHOSEN * self.room:
+                return None
+        if not cover.top_price:
+            return None
+        weights = ints([_SLOT_PRICE * price * held // cover.top_price for price, held in rows(cover.prices, self.held)])
+        for kind in kinds:  # the row holds however they are swapped, and so does the mean of all those rows
+            weights[kind] = weights[kind].sum() // len(kind)
+        row = KnapsackRow(np.arange(len(self.part.owner)), weights[self.part.owner], _SLOT_PRICE * self.room)
+        return row if weights[chosen].sum() > row.limit else None

@@ -98,7 +98,8 @@ class Steps:
             routes = master.counts.routes_taken(master.roomiest(lost, read, self.rng, effort / 2))
             if rows.extend(routes):
                 continue
-            if slices is not None and (row := (yield from slices.broken_by(rows.part.owner[routes]))):
+            kinds = [kind.members for kind in master.counts.kinds]
+            if slices is not None and (row := (yield from slices.broken_by(rows.part.owner[routes], kinds))):
                 rows.others.append(row)
                 continue
             if not self._pack(rows, routes, patience):
