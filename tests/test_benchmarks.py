@@ -99,9 +99,8 @@ def test_meshes_set_first_fit_beside_the_model_and_measure_it_from_the_best_sche
 def test_every_variant_takes_away_something_that_exists():
     incumbent = incumbent_for(PAIR)
     case = plan.Case(incumbent, Options())
-    rows = {
-        row.name for part in (plan.searches, plan.linear_programs, plan.models, plan.subproblems) for row in part(case)
-    }
+    tables = (plan.searches, plan.linear_programs, plan.clause_learning, plan.models, plan.subproblems)
+    rows = {row.name for table in tables for row in table(case)}
     for variant in VARIANTS.values():
         assert set(variant.jobs) <= rows and all(callable(getattr(cheap, step)) for step in variant.steps)
 

@@ -16,6 +16,7 @@ from tdmopt.solver.core.options import Worker
 from tdmopt.solver.core.part import Part
 from tdmopt.solver.core.steps import declared_like
 
+LONGEST_FRAME = 10**6  # past this, the demands are too large for the LP solver's tolerances
 _SLOT_PRICE = 55_440  # it has many factors, so that simple fractions stay exact
 _CHOSEN = 64  # a chosen session counts so many times as much as one that is not
 

@@ -18,7 +18,7 @@ from tdmopt.planning.admission.learning import LeastLoss
 from tdmopt.planning.admission.models import AdmissionModel, Master, Nogood, Placing
 from tdmopt.planning.admission.rows import KnapsackRows
 from tdmopt.planning.admission.selection import Selection
-from tdmopt.planning.admission.slices import SliceRows
+from tdmopt.planning.admission.slices import LONGEST_FRAME, SliceRows
 from tdmopt.solver.core import settings
 from tdmopt.solver.core.arrays import Ints
 from tdmopt.solver.core.board import Task
@@ -109,7 +109,7 @@ class Steps:
     def _slice_rows(self) -> SliceRows | None:
         part = self.part
         is_worthwhile = part.transceivers is not None and len(part) * part.wavelengths <= settings.SLICE_ROWS
-        if is_worthwhile and applies(SliceRows, part):
+        if is_worthwhile and self.frame <= LONGEST_FRAME and applies(SliceRows, part):
             return SliceRows(part, self.frame, Worker(self.rng.spawn(1)[0]), self.selection.done)
         return None
 
