@@ -31,7 +31,7 @@ from tdmopt.solver.core.steps import ANY_PATH, FREE_ROUTES, valid_with
 
 _PITCHES = 24  # the commonest sizes, tried as q
 _MARKS = 6  # the largest m; finer grids hardly differ from the load
-_TOP_PRICE = 55_440  # of a whole lane; it has many factors, so that simple fractions stay exact
+TOP_PRICE = 55_440  # of a whole lane or slot; it has many factors, so that simple fractions stay exact
 
 
 class Group(NamedTuple):
@@ -109,7 +109,7 @@ class KnapsackRows:
             if stop():
                 return
         prices, table = (
-            np.rint(cover.prices * (_TOP_PRICE / SCALE)).astype(np.int64),
+            np.rint(cover.prices * (TOP_PRICE / SCALE)).astype(np.int64),
             np.zeros(self.frame + 1, np.int64),
         )
         for size, price in rows(np.repeat(sizes, plenty), np.repeat(prices // np.gcd.reduce(prices), plenty)):

@@ -6,7 +6,7 @@ from collections.abc import Callable, Generator, Sequence
 
 import numpy as np
 
-from tdmopt.planning.admission.rows import KnapsackRow
+from tdmopt.planning.admission.rows import TOP_PRICE, KnapsackRow
 from tdmopt.solver.bounds.covering import Cover
 from tdmopt.solver.bounds.set_packing import SetPacking
 from tdmopt.solver.bounds.time_slice import whole_slot_bounds
@@ -17,7 +17,6 @@ from tdmopt.solver.core.part import Part
 from tdmopt.solver.core.steps import declared_like
 
 LONGEST_FRAME = 10**6  # past this, the demands are too large for the LP solver's tolerances
-_SLOT_PRICE = 55_440  # it has many factors, so that simple fractions stay exact
 _CHOSEN = 64  # a chosen session counts so many times as much as one that is not
 
 
@@ -52,8 +51,8 @@ class SliceRows:
                 return None
         if not cover.top_price:
             return None
-        weights = ints([_SLOT_PRICE * price * held // cover.top_price for price, held in rows(cover.prices, self.held)])
+        weights = ints([TOP_PRICE * price * held // cover.top_price for price, held in rows(cover.prices, self.held)])
         for kind in kinds:  # the row holds however they are swapped, and so does the mean of all those rows
             weights[kind] = weights[kind].sum() // len(kind)
-        row = KnapsackRow(np.arange(len(self.part.owner)), weights[self.part.owner], _SLOT_PRICE * self.room)
+        row = KnapsackRow(np.arange(len(self.part.owner)), weights[self.part.owner], TOP_PRICE * self.room)
         return row if weights[chosen].sum() > row.limit else None

@@ -12,7 +12,7 @@ import numpy as np
 from tdmopt.model.instance import Instance
 from tdmopt.model.rules.rule import Condition
 from tdmopt.model.session import Session, Way
-from tdmopt.solver.core.arrays import Flags, Ints, flags, ints, offsets_of, sums_by
+from tdmopt.solver.core.arrays import Flags, Ints, flags, ints, offsets_of, rows, sums_by
 from tdmopt.solver.core.packing import Packing, RouteChoice
 from tdmopt.solver.core.routes import Routes
 from tdmopt.solver.core.steps import ANY_PATH, FREE_ROUTES
@@ -138,6 +138,14 @@ class Part:
         """For each session, whether it is pinned."""
         return flags(len(self), [] if self.pins is None else self.pins.session)
 
+    def named_transceivers(self, node: int) -> dict[int, int]:
+        """For each session whose pin names a transceiver at this node, which one."""
+        pins, limits = self.pins, self.transceivers
+        if pins is None or pins.transceivers is None or limits is None:
+            return {}
+        piece, side = np.nonzero((limits.ends[pins.session] == node) & (pins.transceivers >= 0))
+        return dict(rows(pins.session[piece], pins.transceivers[piece, side]))
+
     @property
     def has_rules(self) -> bool:
         """Whether any of the instance's rules applies, beside a choice of routes."""
@@ -239,11 +247,11 @@ class Part:
         """The part with its sessions on the routes chosen, and none free."""
         routes = self.routes
         if choice is not None:
-            table, rows = self.all_routes.routes, choice.listed.copy()
+            table, taken = self.all_routes.routes, choice.listed.copy()
             if choice.own:
-                rows[list(choice.own)] = len(table) + np.arange(len(choice.own))
+                taken[list(choice.own)] = len(table) + np.arange(len(choice.own))
                 table = table.followed_by(Routes.of_links(self.links, [path.links for path in choice.own.values()]))
-            routes = table.take(rows)
+            routes = table.take(taken)
         slots, rules = self.slots_under(choice), self.rules - ROUTING_CONDITIONS
         return replace(self, routes=routes, slots=slots, rules=rules, alternatives=None, any_path=None)
 

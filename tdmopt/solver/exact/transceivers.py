@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tdmopt.model.rules import GUARD, PINS, TRANSCEIVERS, TUNING
-from tdmopt.solver.core.arrays import Ints, rows
+from tdmopt.solver.core.arrays import Ints
 from tdmopt.solver.core.packing import Packing
 from tdmopt.solver.core.part import TransceiverLimits
 from tdmopt.solver.core.steps import ANY_PATH, FREE_ROUTES, applies, valid_with
@@ -37,7 +37,7 @@ class TransceiverModel:
         self._alike = applies(self._first_units, sessions.part)
         for node, count in enumerate(nodes.counts.tolist()):
             members = sorted(nodes.sessions(node).tolist(), key=lambda i: -self.least[i])
-            named = self._named(node)
+            named = sessions.part.named_transceivers(node)
             if count > 1 and self._alike and not named and not nodes.tuning and sessions.start:
                 self._limit_number(members, count)
                 continue
@@ -46,13 +46,6 @@ class TransceiverModel:
                 self._count_retunings(self.holds[node], count)
                 for i, j in itertools.combinations(members if sessions.start else (), 2):
                     self._leave_time_to_tune(i, j, self.holds[node])
-
-    def _named(self, node: int) -> dict[int, int]:
-        pins = self.sessions.part.pins
-        if pins is None or pins.transceivers is None:
-            return {}
-        piece, side = np.nonzero((self.nodes.ends[pins.session] == node) & (pins.transceivers >= 0))
-        return dict(rows(pins.session[piece], pins.transceivers[piece, side]))
 
     def _limit_number(self, members: list[int], count: int) -> None:
         """With no tuning and no names, it is enough that at most `count` sessions run at once."""

@@ -62,21 +62,13 @@ class SessionChoices:
         self.on = self._choices(range(len(part)), self.lanes, pinned)
 
     def _choose_transceivers(self, node: int) -> Choices:
-        sessions, named = self.limits.sessions(node).tolist(), self.named_transceivers(node)
+        sessions, named = self.limits.sessions(node).tolist(), self.part.named_transceivers(node)
         return self._choices(sessions, self.transceivers_at(node), named)
-
-    def named_transceivers(self, node: int) -> dict[int, int]:
-        """The transceiver of a node that each session's pin names."""
-        pins = self.part.pins
-        if pins is None or pins.transceivers is None:
-            return {}
-        piece, side = np.nonzero((self.limits.ends[pins.session] == node) & (pins.transceivers >= 0))
-        return dict(rows(pins.session[piece], pins.transceivers[piece, side]))
 
     def transceivers_at(self, node: int) -> list[int]:
         """The numbers of a node's transceivers, in the order of their literals."""
         count, sessions = int(self.limits.counts[node]), len(self.limits.sessions(node))
-        return _worth_trying(count, self.named_transceivers(node), sessions)
+        return _worth_trying(count, self.part.named_transceivers(node), sessions)
 
     def _choices(self, sessions: Sequence[int], options: list[int], fixed: Mapping[int, int]) -> Choices:
         return {

@@ -143,12 +143,15 @@ class Formula:
 
     def at_most(self, terms: Iterable[tuple[int, Literal]], limit: int, goals: int = 0) -> None:
         """Add a row of weights, none negative, and their literals."""
-        weights, certain = _collected(terms)
-        self.rows.append(Row(weights, limit - certain, goals))
+        self.fit_between(terms, ZERO, ZERO.plus(limit, goals))
 
     def fit_between(self, terms: Iterable[tuple[int, Literal]], earlier: Time, later: Time) -> None:
         """The same, with the span between two times as its limit. One of them must be `ZERO`, plus any amounts."""
-        weights, certain = _collected(terms)
+        weights = Counter[Literal]()
+        for weight, literal in terms:
+            if weight and literal != FALSE:
+                weights[literal] += weight
+        certain = weights.pop(TRUE, 0)
         sign, integer = (1, later.integer) if later.integer else (-1 if earlier.integer else 0, earlier.integer)
         self.rows.append(Row(weights, later.offset - earlier.offset - certain, later.goals, sign, integer))
 
@@ -164,13 +167,3 @@ class Formula:
             return
         for one, other in itertools.combinations(literals, 2):
             self.any_holds(~one, ~other)
-
-
-def _collected(terms: Iterable[tuple[int, Literal]]) -> tuple[dict[Literal, int], int]:
-    """The weight of each open literal, and of those that always hold."""
-    weights = Counter[Literal]()
-    for weight, literal in terms:
-        if weight and literal != FALSE:
-            weights[literal] += weight
-    certain = weights.pop(TRUE, 0)
-    return weights, certain

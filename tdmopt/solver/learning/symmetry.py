@@ -85,7 +85,7 @@ def _name_by_first_use(model: PrecedenceModel, ranking: list[int]) -> None:
     pinned_lanes = 0 if pins is None else len(set(pins.wavelength.tolist()))
     _value_precedence(model.formula, [model.on[i][pinned_lanes:] for i in ranking])
     for node, holds in enumerate(model.holds):
-        named = len(set(model.named_transceivers(node).values()))
+        named = len(set(model.part.named_transceivers(node).values()))
         longest_first = sorted((i for i in ranking if i in holds), key=lambda i: -model.held[i])
         _value_precedence(model.formula, [holds[i][named:] for i in longest_first])
 
